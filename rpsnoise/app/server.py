@@ -111,7 +111,6 @@ def _voila(token: str, scratch: str) -> Voila:
                 "kernel_info_timeout": 120,
             },
             VoilaExecutor={
-                "startup_timeout": 120,
                 "cell_error_instruction": "The terminal in which rpsnoise runs shows the cause.",
             },
         )

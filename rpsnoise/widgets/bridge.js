@@ -13,7 +13,8 @@ function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-function render({ model, el }) {
+async function render({ model: script, el }) {
+  const model = await script.widget_manager.get_model(script.get("bridge"));
   const view = Math.random();
   const ended = new AbortController();
   const root = () => el.closest(".rps-page");
@@ -153,6 +154,8 @@ function render({ model, el }) {
   return () => {
     ended.abort();
     watcher.disconnect();
+    model.off("msg:custom", receive);
+    model.off(null, refreshSoon);
   };
 }
 

@@ -56,7 +56,7 @@ class Dashboard(ipw.Box):
         top = html("rps-top", f'<h1>rpsnoise</h1><nav aria-label="Pages">{tabs}</nav>{buttons}')
         main = box("rps-main", self.notice, self._drawer, self._sheet)
         super().__init__(
-            [self.bridge, top, box("rps-body", self.controls.widget, main)],
+            [self.bridge.script, top, box("rps-body", self.controls.widget, main)],
             layout=layout(),
             _dom_classes=["rps-page"],
         )

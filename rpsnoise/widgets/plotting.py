@@ -76,7 +76,7 @@ def plot(result: Any) -> ipw.Widget:
         html("rps-legend", type_keys(labels, range(len(labels)))),
         html("rps-note", escape(" ".join(list(warnings)[:3]))),
     )
-    return box("rps-page rps-plot", bridge, panel)
+    return box("rps-page rps-plot", bridge.script, panel)
 
 
 def _paths(paths: Sequence[Any], results: Sequence[Any]) -> list[Figure]:

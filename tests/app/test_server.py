@@ -216,3 +216,17 @@ def test_a_signal_stops_it_and_leaves_nothing(name, tmp_path):
         assert not any(map(is_running, children))
         assert server.output().endswith("Press Ctrl-C to stop.\nStopped.\n")
     assert list(scratch.iterdir()) == []
+
+
+def test_a_busy_server_that_reads_the_output_late_still_sends_it(tmp_path):
+    setup = """
+import asyncio
+from voila.execute import VoilaExecutor
+read = VoilaExecutor._async_poll_output_msg
+async def read_late(*arguments):
+    await asyncio.sleep(5.5)
+    await read(*arguments)
+VoilaExecutor._async_poll_output_msg = read_late
+"""
+    with probe_server(tmp_path, setup=setup) as server:
+        assert "widget-view+json" in Client(server).ask(PAGE).text

@@ -232,6 +232,23 @@ def test_a_phone_opens_a_damaged_link_and_moves_the_probe_by_touch(open_page):
     assert tab.errors == []
 
 
+def test_a_slow_browser_still_gets_links_and_files(open_page):
+    tab = open_page("noise", wait_for=None)
+    tab.page.add_init_script(
+        """const make = URL.createObjectURL;
+        URL.createObjectURL = (blob) => {
+            const end = Date.now() + 2500 * (blob.type === "text/javascript");
+            while (Date.now() < end);
+            return make(blob);
+        }"""
+    )
+    tab.open("noise")
+    use.enter(tab.page, "mu", "0.2")
+    tab.wait_until(lambda: use.address(tab.page).get("mu") == "0.2", "the link", 30)
+    assert b"C_xx" in saved(tab.page, "noise-maps", "CSV")
+    assert set(tab.errors) <= {"[anywidget] Failed to initialize model."}
+
+
 def test_a_page_works_in_jupyterlab(open_page, lab):
     tab = open_page("explorer", server=lab)
     page = tab.page

@@ -20,6 +20,13 @@ config = get_config()  # type: ignore[name-defined]  # noqa: F821
 # Above its limit Jupyter drops a kernel's messages, which would leave a stale figure on the page.
 config.ZMQChannelsWebsocketConnection.iopub_msg_rate_limit = 0
 
+# A busy server reads a kernel's output late. By default it gives up after 4 s without a word, and
+# sends a page that never shows its widgets.
+config.VoilaExecutor.iopub_timeout = 120
+config.VoilaExecutor.raise_on_iopub_timeout = True
+config.VoilaExecutor.startup_timeout = 120
+config.VoilaExecutor.cell_timeout_instruction = "The server is too busy. Reload the page later."
+
 voila = config.VoilaConfiguration
 voila.template = "rpsnoise"
 voila.allow_template_override = "NO"
