@@ -127,7 +127,9 @@ class Batch:
     ) -> None:
         count, d = starts.shape
         self._unit = 1 if method == "sde" else model.N
-        self._drive = driver.sampler(_MOVES[method], _size(model, method))
+        size = _size(model, method)
+        move = ibs.move_in_pairs if method == "ibs" and size else _MOVES[method]
+        self._drive = driver.sampler(move, size)
         dtype = _precision(model, dt) if method == "sde" and not lone else "float64"
         self._compiled = compiled = Compiled(model, dtype)
         width = 1 if lone or method == "leap" else WIDTH[dtype]

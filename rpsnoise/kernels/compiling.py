@@ -5,7 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from llvmlite import ir
 from numba import extending, njit
+from numba.core import cgutils
 from numba.extending import overload, register_jitable
 
 # Kernels allocate nothing, so they need no reference counts, which would cost more than the sums.
@@ -15,6 +17,18 @@ inline = register_jitable(forceinline=True, **_OPTIONS)
 outline = register_jitable(forceinline=False, **_OPTIONS)
 reordered = register_jitable(fastmath={"reassoc", "contract"}, **_OPTIONS)
 intrinsic: Any = extending.intrinsic  # its own annotation has callers pass the typing context
+
+
+@intrinsic
+def likely(typing: Any, condition: Any) -> Any:
+    """`condition`, with the hint that the other branch may bear all the cost."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        shape = ir.FunctionType(cgutils.bool_t, [cgutils.bool_t] * 2)
+        expect = cgutils.get_or_insert_function(builder.module, shape, "llvm.expect.i1")
+        return builder.call(expect, [args[0], cgutils.true_bit])
+
+    return condition(condition), generate
 
 
 def implement(function: Any) -> Callable[[Any], Any]:

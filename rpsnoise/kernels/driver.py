@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .compiling import inline, kernel
-from .lanes import lone_and_idle, rows
+from .lanes import lone_and, rows
 
 RUNNING, FINISHED, ABSORBED, FAULT = range(4)
 
@@ -128,7 +128,7 @@ def sampler(move: Any, size: int = 0) -> Any:
                 for v in range(len(bench.owner)):
                     state, bits = rows(bench.state[v], like, size), rows(bench.bits[v], like)
                     moved = move(setting, state, bits, rows(bench.ticks[v], like), work)
-                if lone_and_idle(moved):
+                if lone_and(~moved):
                     break
 
     module = move.__module__.rpartition(".")[2]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .compiling import implement, inline, outline
+from .compiling import implement, inline, likely, outline
 from .lanes import Lanes, convert, only, reinterpret
 
 _ONE = 0x3FF0000000000000
@@ -142,7 +142,7 @@ def _at_the_rim(bits: Any, layer: int, z: float) -> float:
 def gaussian(bits: Any) -> float:
     """A standard Gaussian number for a single run, by Marsaglia and Tsang's ziggurat (2000)."""
     layer, z = _candidate(bits)
-    return z if abs(z) < _EDGES[layer + 1] else _at_the_rim(bits, layer, z)
+    return z if likely(abs(z) < _EDGES[layer + 1]) else _at_the_rim(bits, layer, z)
 
 
 def increments(bits: Any, size: float, out: Any) -> None:

@@ -34,31 +34,31 @@ def _long_matmul(matrix: Any, x: Any, out: Any) -> None:
         out[i] = total
 
 
+@inline
+def _matmul_in_threes(matrix: Any, x: Any, out: Any) -> None:
+    """The sums of three rows overlap in the processor, and share each load of x."""
+    last = len(out) - 1
+    for i in range(0, last + 1, 3):
+        k, m, first = min(i + 1, last), min(i + 2, last), x[0]
+        a, b, c = matrix[i, 0] * first, matrix[k, 0] * first, matrix[m, 0] * first
+        for j in range(1, len(x)):
+            share = x[j]
+            a, b, c = a + matrix[i, j] * share, b + matrix[k, j] * share, c + matrix[m, j] * share
+        out[i], out[k], out[m] = a, b, c
+
+
 @implement(np.matmul)
 def _matmul(matrix: Any, x: Any, out: Any) -> Any:
     if not isinstance(x, Rows):
         return None
-    lone = x.item.width == 1 and not x.size
 
-    def matmul(matrix: Any, x: Any, out: Any) -> None:
-        if lone and len(x) >= 32:
+    def by_length(matrix: Any, x: Any, out: Any) -> None:
+        if len(x) >= 32:
             _long_matmul(matrix, x, out)
-            return
-        # Rows go in threes, whose sums overlap in the processor and share each load of x.
-        last = len(out) - 1
-        for i in range(0, last + 1, 3):
-            k, m, first = min(i + 1, last), min(i + 2, last), x[0]
-            a, b, c = matrix[i, 0] * first, matrix[k, 0] * first, matrix[m, 0] * first
-            for j in range(1, len(x)):
-                share = x[j]
-                a, b, c = (
-                    a + matrix[i, j] * share,
-                    b + matrix[k, j] * share,
-                    c + matrix[m, j] * share,
-                )
-            out[i], out[k], out[m] = a, b, c
+        else:
+            _matmul_in_threes(matrix, x, out)
 
-    return matmul
+    return by_length if x.item.width == 1 and not x.size else _matmul_in_threes
 
 
 @implement(games.products)

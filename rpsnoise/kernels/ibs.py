@@ -1,19 +1,15 @@
-"""The individual-based process, exactly, skipping the steps in which nothing can change.
-
-Every rule here picks a type j to spread and an individual of another type k to be replaced, so an
-event costs O(d) once the payoffs are known, and one evaluation of γ.
-"""
+"""The individual-based process, exactly, skipping the steps in which nothing can change."""
 
 from typing import Any
 
 import numpy as np
 
-from ..model import rules
-from .compiling import inline
+from ..model import games, rules
+from .compiling import inline, likely
 from .driver import Setting
 from .elementary import draw, log, two_uniforms, uniform
 from .formulas import evaluate
-from .lanes import scratch
+from .lanes import lone_and, scratch
 
 
 @inline
@@ -25,8 +21,67 @@ def _wait(chance: Any, luck: Any) -> Any:
 
 
 @inline
+def _unless_late(change: Any, due: Any, busy: Any, ticks: Any) -> Any:
+    """Move the clock on to `due`. Waiting has no memory, so an event beyond the allowed ticks
+    changes nothing, and is simply drawn again later."""
+    in_time = busy & (due <= ticks[0])
+    if likely(lone_and(in_time)):  # so the next event need not wait for `due`
+        ticks[1] = due
+        return change
+    ticks[1] = np.where(busy, np.minimum(due, ticks[0]), ticks[1])
+    return np.where(in_time, change, 0.0)
+
+
+@inline
+def move_in_pairs(setting: Setting, X: Any, bits: Any, ticks: Any, work: Any) -> Any:
+    """One event in a matrix game of two or three types under a constant γ(a, b) + γ(b, a).
+
+    The chance that a pair of types exchanges an individual is then free of the payoffs, which
+    only set the direction. Pair i is type i and the next one round the circle.
+    """
+    rule, N, d = setting.rule, setting.N, len(X)
+    x, payoffs, ends = scratch(X, work, 0), scratch(X, work, 1), scratch(X, work, 2)
+    pairs, copying = d * (d - 1) // 2, rule.faithful * rule.constant_sum / N
+    for i in range(d):
+        x[i] = X[i] * (1 / N)
+    games.matrix_payoffs(setting.game.table, x, setting.own, payoffs)
+    zero = total = np.zeros_like(x[0])
+    for i in range(pairs):
+        a, b = X[i], X[(i + 1) % d]
+        ends[i] = total = total + (copying * a * b + rule.mutate * (a + b))
+
+    place = uniform(draw(bits)) * total
+    pair, start, a, b, payoff_a, payoff_b = zero, zero, X[0], X[1], payoffs[0], payoffs[1]
+    for i in range(1, pairs):
+        here, k = place >= ends[i - 1], (i + 1) % d
+        pair, start = np.where(here, i, pair), np.where(here, ends[i - 1], start)
+        a, payoff_a = np.where(here, X[i], a), np.where(here, payoffs[i], payoff_a)
+        b, payoff_b = np.where(here, X[k], b), np.where(here, payoffs[k], payoff_b)
+
+    # The first part of a pair's stretch is mutation: from b to a, and then from a to b.
+    luck, patience = two_uniforms(draw(bits))
+    if rule.kind == rules.FERMI:  # the inverse of γ need not wait for the payoffs
+        copied = rule.w * (payoff_a - payoff_b) > log(luck / (1 - luck))
+    else:
+        copied = rules.gamma(rule, payoff_a, payoff_b, zero) > luck * rule.constant_sum
+    to_a = place < start + rule.mutate * b
+    to_a = to_a | (a == 0) | (copied & (b > 0) & (place >= start + rule.mutate * (a + b)))
+
+    busy, due = (ticks[1] < ticks[0]) & (total > 0), ticks[1] + _wait(total * (1 / N), patience)
+    change = _unless_late(np.where(to_a, zero + 1, -1.0), due, busy, ticks)
+    for i in range(pairs):
+        flow = np.where(pair == i, change, 0.0)
+        X[i], X[(i + 1) % d] = X[i] + flow, X[(i + 1) % d] - flow
+    return busy
+
+
+@inline
 def move(setting: Setting, X: Any, bits: Any, ticks: Any, work: Any) -> Any:
-    """One event."""
+    """One event in any model.
+
+    Every rule picks a type j to spread and an individual of another type k to be replaced, so an
+    event costs O(d) once the payoffs are known, and one evaluation of γ.
+    """
     game, rule, N, d = setting.game, setting.rule, setting.N, len(X)
     x, payoffs = scratch(X, work, 0), scratch(X, work, 1)
     births, offers = scratch(X, work, 2), scratch(X, work, 3)
@@ -70,10 +125,8 @@ def move(setting: Setting, X: Any, bits: Any, ticks: Any, work: Any) -> Any:
             valid & (gamma == gamma),
         )
 
-    # Waiting has no memory, so an event beyond the allowed ticks is simply drawn again later.
-    due = ticks[1] + _wait(total * (1 / N), patience)
-    change = np.where(busy & valid & (due <= ticks[0]), change, 0.0)
-    ticks[1] = np.where(busy, np.where(valid, np.minimum(due, ticks[0]), np.nan), ticks[1])
+    due = np.where(valid, ticks[1] + _wait(total * (1 / N), patience), np.nan)
+    change = _unless_late(change, due, busy, ticks)
     for i in range(d):
         X[i] = X[i] + np.where(j == i, change, 0.0) - np.where(k == i, change, 0.0)
     return busy

@@ -11,15 +11,19 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import config, types
+from numba.core import cgutils, codegen
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
 from .compiling import intrinsic
 
-WIDTH = {"float32": 32, "float64": 16}
-"""Runs in a vector: two registers of 512 bits. More would not stay in registers."""
+# Those of the processor that numba compiles for, by which it also files its cache.
+_CHOSEN = vars(config)["CPU_FEATURES"]
+_FEATURES = codegen.get_host_cpu_features() if _CHOSEN is None else _CHOSEN
+
+WIDTH = {"float32": 32, "float64": 16} if "+avx512f" in _FEATURES else {"float32": 16, "float64": 8}
+"""Runs in a vector: two registers of 512 or 256 bits. More would not stay in registers."""
 
 
 class Lanes(types.Type):
@@ -141,14 +145,14 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
     _binary(getattr(operator, _name), _comparison(_symbol), _mask)
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes, kind = signature.return_type, args[0].type
-        suffix = f"v{lanes.width}" * (lanes.width > 1) + f"f{lanes.dtype.bitwidth}"
-        shape, full_name = ir.FunctionType(kind, [kind]), f"llvm.{name}.{suffix}"
-        return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), args)
+def _call(builder: Any, name: str, lanes: Lanes, value: Any) -> Any:
+    suffix = f"v{lanes.width}" * (lanes.width > 1) + f"f{lanes.dtype.bitwidth}"
+    shape, full_name = ir.FunctionType(value.type, [value.type]), f"llvm.{name}.{suffix}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), [value])
 
-    return generate
+
+def _llvm(name: str) -> Callable[..., Any]:
+    return lambda context, builder, signature, args: _call(builder, name, *signature.args, *args)
 
 
 for _unary, _generate in {
@@ -165,9 +169,21 @@ for _unary, _generate in {
 def _where(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     pairs = zip(args[1:], signature.args[1:], strict=True)
     a, b = (_spread(context, builder, *pair, signature.return_type) for pair in pairs)
-    choice = builder.select(args[0], a, b)
-    choice.set_metadata("unpredictable", builder.module.add_metadata([]))  # so never a branch
-    return choice
+    lanes, mask = signature.return_type, args[0]
+    if "+avx" not in _FEATURES or (lanes.width > 1 and "+avx512f" in _FEATURES):
+        choice = builder.select(mask, a, b)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+    # A fence hides a choice from LLVM. It would turn a wide one into a masked store, which some
+    # processors emulate slowly, and a single one into a branch, which they cannot predict.
+    if lanes.width > 1:
+        return _call(builder, "arithmetic.fence", lanes, builder.select(mask, a, b))
+    whole = ir.IntType(lanes.dtype.bitwidth)
+    ones = builder.select(mask, builder.bitcast(whole(-1), a.type), a.type(0))
+    ones = _call(builder, "arithmetic.fence", lanes, ones)
+    ones, first, second = (builder.bitcast(value, whole) for value in (ones, a, b))
+    bits = builder.or_(builder.and_(ones, first), builder.and_(builder.not_(ones), second))
+    return builder.bitcast(bits, a.type)
 
 
 @intrinsic
@@ -193,24 +209,19 @@ def reinterpret(typing: Any, value: Any, dtype: Any) -> Any:
 
 @intrinsic
 def only(typing: Any, value: Any) -> Any:
-    """The number in a vector of width one. For wider ones, code that is never reached compiles."""
-    return (
-        value.dtype(value),
-        lambda context, builder, signature, args: (
-            args[0] if value.width == 1 else builder.extract_element(args[0], cgutils.int32_t(0))
-        ),
-    )
+    """The number in a vector of width one."""
+    if value.width != 1:
+        return None
+    return value.dtype(value), lambda context, builder, signature, args: args[0]
 
 
 @intrinsic
-def lone_and_idle(typing: Any, busy: Any) -> Any:
-    """Whether this is a single run with nothing to do. Wider vectors never stop early, since a
+def lone_and(typing: Any, mask: Any) -> Any:
+    """Whether this is a single run, for which `mask` holds. Wider vectors never branch, since a
     run would then draw more or fewer random numbers depending on its neighbours."""
     return (
-        types.boolean(busy),
-        lambda context, builder, signature, args: (
-            builder.not_(args[0]) if busy.width == 1 else cgutils.false_bit
-        ),
+        types.boolean(mask),
+        lambda context, builder, signature, args: args[0] if mask.width == 1 else cgutils.false_bit,
     )
 
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..model import rules
-from .compiling import implement, inline, outline
+from .compiling import implement, inline, likely, outline
 from .driver import Setting
 from .elementary import increments
 from .formulas import evaluate
-from .lanes import lone_and_idle, scratch
+from .lanes import lone_and, scratch
 
 
 @inline
@@ -39,19 +39,40 @@ def _mutate(setting: Setting, x: Any, bits: Any, noise: Any, new: Any) -> None:
 
 
 @inline
+def _pair_noise(setting: Setting, x: Any, bits: Any, noise: Any, new: Any) -> None:
+    """Mutation, and all the noise as one term for each pair: for three types at most, that is
+    half as many random numbers as the two factors take."""
+    rule, d, rate = setting.rule, len(x), setting.rule.mutate * setting.dt
+    increments(bits, np.sqrt(setting.dt / setting.N), noise)
+    for k in range(d):
+        new[k] = new[k] + (x[k] * (1 - d * rate) + rate)
+        for j in range(k):
+            meet = (rule.faithful * rule.constant_sum) * x[j] * x[k]
+            flow = np.sqrt(meet + rule.mutate * (x[j] + x[k])) * noise[j + k - 1]
+            new[k], new[j] = new[k] + flow, new[j] - flow
+
+
+@inline
 def _constant_sum(
     setting: Setting, x: Any, payoffs: Any, births: Any, bits: Any, noise: Any, new: Any
 ) -> None:
     """A step with the noise factor (I − x 1ᵀ) diag(√x), which costs O(d)."""
     rule, d = setting.rule, len(x)
     rate = rule.faithful * rule.constant_sum * setting.dt
-    increments(bits, np.sqrt(rate / setting.N), noise)
     # The local update is linear, so its sum over pairs is the replicator equation's x (π − mean).
     slope, growth = 2 * rule.w * rate, payoffs
     if rule.kind != rules.LOCAL:
         _select_pairs(setting, x, payoffs, new)
         slope, growth = 1.0, new
     total = np.zeros_like(x[0])
+    if d <= 3 and lone_and(total < rule.mutate):  # Gaussian numbers are dear
+        for i in range(d):
+            total = total + x[i] * growth[i]
+        for i in range(d):
+            new[i] = slope * x[i] * (growth[i] - total)
+        _pair_noise(setting, x, bits, noise, new)
+        return
+    increments(bits, np.sqrt(rate / setting.N), noise)
     for i in range(d):
         change = slope * x[i] * growth[i] + np.sqrt(x[i]) * noise[i]
         new[i], total = change, total + change
@@ -108,7 +129,7 @@ def move(setting: Setting, x: Any, bits: Any, ticks: Any, work: Any) -> Any:
     for i in range(1, len(x)):
         total = total + np.maximum(new[i], 0)
     # A single path waits for each step's result, so it skips a division that would change nothing.
-    if lone_and_idle(~(busy & valid & (np.abs(total - 1) < 1e-15))):
+    if likely(lone_and(busy & valid & (np.abs(total - 1) < 1e-15))):
         ticks[1] = ticks[1] + 1
         for i in range(len(x)):
             x[i] = np.maximum(new[i], 0)

@@ -14,8 +14,8 @@ CASES = [(game, rule, rule != "fermi") for game in GAMES for rule in RULES]
 CASES += [("three", rule, False) for rule in ("local", "moran")] + [("group", "local", False)]
 
 
-def changes(model, method, x, dt, runs):
-    batch = sampling.Batch(model, method, np.tile(x, (runs, 1)), dt, seed=3)
+def changes(model, method, x, dt, runs, lone=False):
+    batch = sampling.Batch(model, method, np.tile(x, (runs, 1)), dt, seed=3, lone=lone)
     return batch.run([1]).record[:, 0] - x
 
 
@@ -29,24 +29,41 @@ def check_moments(change, mean, covariance, relative_bias):
         definition.within(sample.mean(axis=0), error, truth, bias=bias)
 
 
-@pytest.mark.parametrize(("game", "rule", "self_interaction"), CASES)
-def test_one_individual_step_has_the_probabilities_T(game, rule, self_interaction):
-    model = rn.Model(GAMES[game], RULES[rule], 12, 0.1, self_interaction)
-    counts, d = np.array(COUNTS[model.game.n_types]), model.game.n_types
-    change = np.round(12 * changes(model, "ibs", counts / 12, 1 / 12, 30_000))
+def check_individual_step(model, counts, lone):
+    counts, d = np.array(counts), len(counts)
+    change = np.round(12 * changes(model, "ibs", counts / 12, 1 / 12, 30_000, lone))
     assert set(abs(change).sum(axis=1)) == {0, 2}
     found = np.bincount(change.argmin(axis=1) * d + change.argmax(axis=1), minlength=d * d)
     expected = definition.rates(model, counts).ravel()
     expected[0] = 1 - expected.sum()  # steps without a change land here
+    assert not found[expected == 0].any()
     assert stats.chisquare(found[expected > 0], 30_000 * expected[expected > 0]).pvalue > 1e-4
 
 
+@pytest.mark.parametrize("lone", [False, True])
+@pytest.mark.parametrize(("game", "rule", "self_interaction"), CASES)
+def test_one_individual_step_has_the_probabilities_T(game, rule, self_interaction, lone):
+    model = rn.Model(GAMES[game], RULES[rule], 12, 0.1, self_interaction)
+    check_individual_step(model, COUNTS[model.game.n_types], lone)
+
+
+@pytest.mark.parametrize(
+    ("counts", "mu"),
+    [(np.roll([0, 5, 7], turn), mu) for turn in range(3) for mu in (0, 0.3)]
+    + [(np.roll([0, 0, 12], turn), 0.3) for turn in range(3)],
+)
+@pytest.mark.parametrize("rule", ["local", "fermi", "moran"])
+def test_one_individual_step_on_the_boundary(rule, counts, mu):
+    check_individual_step(rn.Model(GAMES["three"], RULES[rule], 12, mu), counts, lone=False)
+
+
+@pytest.mark.parametrize("lone", [False, True])
 @pytest.mark.parametrize("mu", [0, 0.3])
 @pytest.mark.parametrize(("game", "rule", "self_interaction"), CASES)
-def test_one_langevin_step_has_the_drift_A_and_the_covariance_B(game, rule, self_interaction, mu):
+def test_one_langevin_step_has_drift_A_and_covariance_B(game, rule, self_interaction, mu, lone):
     model = rn.Model(GAMES[game], RULES[rule], 120_000, mu, self_interaction)
     x = np.array(COUNTS[model.game.n_types]) / 12
-    change = changes(model, "sde", x, 0.5, 30_000)
+    change = changes(model, "sde", x, 0.5, 30_000, lone)
     check_moments(change, 0.5 * model.drift(x), 0.5 * model.diffusion(x), 0)
 
 
