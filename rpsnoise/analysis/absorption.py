@@ -176,29 +176,11 @@ class Job:
             )
         elif self.method == "sde":
             bias.check_diffusion(self.model, found.time, found.time_error)
-        self._warn_of_slow_few(total[:rows])
+        bias.check_slow_few(self.model, total[:rows])
         # Over a few steps, the two samples would differ by the rounding of their times.
         if (coarse := self._coarse) and found.time > 50 * coarse.tick:
-            second = coarse._result(total[rows:])
-            # So few runs may understate their own errors, which would raise false alarms.
-            floors: dict[str, Any] = {
-                name: np.maximum(getattr(second, name), bias.COARSER**0.5 * getattr(found, name))
-                for name in ("time_error", "probability_error")
-            }
-            second = replace(second, **floors)
-            bias.compare(found, second, self.tick, time=0.03 * found.time, probability=0.01)
+            bias.compare_absorption(found, coarse._result(total[rows:]), self.tick)
         return found
-
-    def _warn_of_slow_few(self, total: np.ndarray) -> None:
-        """A standard error means little if most of the variance comes from a rare outcome."""
-        runs, ticks, squares = total.sum(axis=0)
-        for label, (n, own, _) in zip(self.model.game.labels, total, strict=False):
-            apart = (own * runs - n * ticks) ** 2 / (n * runs or 1)  # in the unit of the next line
-            if n < min(30, runs / 10) and apart > (runs * squares - ticks**2) / 4:
-                control.warn(
-                    f"the mean time rests on the few runs ({n}) that {label!r} won, so its error "
-                    "is unreliable: raise runs, or use 'exact' or 'pde'"
-                )
 
     def _result(self, total: np.ndarray) -> Absorption:
         wins, unfinished = total[:-1, 0].astype(float), total[-1, 0]

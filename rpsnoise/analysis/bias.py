@@ -1,10 +1,11 @@
-"""Warnings of the bias of "sde" and "leap", which their standard errors do not hold.
+"""Warnings of what a sampler's standard errors do not hold, such as the bias of its steps.
 
 The bias of the time step is measured. It is proportional to the step, so a cheap second sample
 with `COARSER` times the step lies `COARSER − 1` biases away from the first.
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,27 @@ def compare(fine: object, coarse: object, tick: float, **tolerated: Any) -> None
             effect = f"shifts the {name} by about {float(f'{bias.flat[excess.argmax()]:.2g}'):g}"
     if effect:
         _warn_of_step(tick, f"{effect} or more", worst)
+
+
+def compare_absorption(fine: Any, coarse: Any, tick: float) -> None:
+    """The few coarse runs may understate their own errors, which would raise false alarms."""
+    floors = {
+        name: np.maximum(getattr(coarse, name), COARSER**0.5 * getattr(fine, name))
+        for name in ("time_error", "probability_error")
+    }
+    compare(fine, replace(coarse, **floors), tick, time=0.03 * fine.time, probability=0.01)
+
+
+def check_slow_few(model: Model, tally: np.ndarray) -> None:
+    """A standard error means little if most of the variance comes from a rare outcome."""
+    runs, ticks, squares = tally.sum(axis=0)
+    for label, (n, own, _) in zip(model.game.labels, tally, strict=False):
+        apart = (own * runs - n * ticks) ** 2 / (n * runs or 1)  # in the unit of the next line
+        if n < min(30, runs / 10) and apart > (runs * squares - ticks**2) / 4:
+            control.warn(
+                f"the mean time rests on the few runs ({n}) that {label!r} won, so its error "
+                "is unreliable: raise runs, or use 'exact' or 'pde'"
+            )
 
 
 def check_diffusion(model: Model, time: float, error: float) -> None:

@@ -89,7 +89,7 @@ class Mesh:
         place = np.cumsum(used) - 1
         matrix = sparse.csc_array((np.concatenate(entries), (place[rows], place[columns])))
         matrix.eliminate_zeros()
-        del rows, columns, entries, loss  # they would add a quarter to the peak of memory
+        del rows, columns, entries, loss  # before the solver takes its memory
 
         wins, pace = np.zeros((len(patch), d)), np.zeros((len(patch), 1))
         wins[corner], pace[inner, 0] = np.eye(d), scale / N

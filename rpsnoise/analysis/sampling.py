@@ -127,12 +127,12 @@ class Batch:
     ) -> None:
         count, d = starts.shape
         self._unit = 1 if method == "sde" else model.N
-        size = _size(model, method)
-        move = ibs.move_in_pairs if method == "ibs" and size else _MOVES[method]
-        self._drive = driver.sampler(move, size)
         dtype = _precision(model, dt) if method == "sde" and not lone else "float64"
         self._compiled = compiled = Compiled(model, dtype)
         width = 1 if lone or method == "leap" else WIDTH[dtype]
+        size = _size(model, method)
+        move = ibs.move_in_pairs if method == "ibs" and size else _MOVES[method]
+        self._drive = driver.sampler(move, size, dtype, width)
         vectors = 1 if width == 1 else min(_VECTORS, math.ceil(count / width))
         rows = driver.work_rows(compiled.game, d) + d * d * (method == "leap")
         # Blocks are long to spare the driver, but short enough to stop quickly in a large game.

@@ -78,5 +78,6 @@ class Sweep(Sequence):
                 rows.append((lead + row + [""] * len(heading))[: len(rows[0])])
                 lead = [""] * len(varied)
         notes = [f"Warning, models[{i}]: {m}" for i, r in enumerate(self) for m in r.warnings]
-        title = f"Sweep of {len(self)} models, seed {self.seed}"
+        sampled = any(getattr(result, "seed", None) is not None for result in self)
+        title = f"Sweep of {len(self)} models" + f", seed {self.seed}" * sampled
         return "\n".join([title, text_table(rows, most=80), *notes])

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from . import address, notebooks
+from . import address, head_start, notebooks
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -106,6 +106,7 @@ def _serve(options: argparse.Namespace) -> None:
 
     # Jupyter's schema checker would spend a third of the start on an optional grammar of IRIs.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    from .server import serve
+    with head_start.compiling():
+        from .server import serve
 
-    serve(sockets, options.page, token, announce)
+        serve(sockets, options.page, token, announce)

@@ -109,11 +109,14 @@ def _serve(setting: Setting, runs: Runs, bench: Any, waiting: Any, last: bool) -
 
 
 @cache
-def sampler(move: Any, size: int = 0) -> Any:
+def sampler(move: Any, size: int, dtype: str, width: int) -> Any:
     """The kernel that repeats `move(setting, state, bits, ticks, work)`.
 
     `move` returns which lanes were busy. With a `size` the kernel is twice as fast, but serves
     only matrix games of that many types under rules with a constant γ(a, b) + γ(b, a).
+
+    Each `dtype` and `width` is filed under a name of its own. Two processes that add to one of
+    numba's indexes at the same time could otherwise swap their code.
     """
 
     def drive(setting: Setting, runs: Runs, bench: Bench, blocks: int) -> bool:
@@ -132,4 +135,4 @@ def sampler(move: Any, size: int = 0) -> Any:
                     break
 
     module = move.__module__.rpartition(".")[2]
-    return kernel(drive, f"{module}{size}", module)
+    return kernel(drive, f"{module}{size}_{dtype}x{width}", module)

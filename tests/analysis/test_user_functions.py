@@ -29,13 +29,18 @@ def test_what_numba_cannot_compile_runs_slowly_with_a_warning_and_the_same_numbe
 
 
 def test_a_function_game_is_the_matrix_game_that_it_spells_out():
-    table = {"payoffs": A}
-    expected = ibs(rn.Model(GAME, N=12)).time
-    for function in (lambda x: A @ x, lambda x: [(A[i] * x).sum() for i in range(3)]):
-        assert ibs(rn.Model(rn.FunctionGame(function, 3), N=12)).time == expected
+    # Four types, since a smaller matrix has a kernel of its own, which draws other numbers.
+    matrix = np.random.default_rng(1).random((4, 4))
+    table = {"payoffs": matrix}
+
+    def time(game):
+        return rn.absorption(rn.Model(game, N=12), [3] * 4, method="ibs", runs=64, seed=1).time
+
+    expected = time(rn.MatrixGame(matrix))
+    for function in (lambda x: matrix @ x, lambda x: [(matrix[i] * x).sum() for i in range(4)]):
+        assert time(rn.FunctionGame(function, 4)) == expected
     with pytest.warns(UserWarning, match="runs in Python"):
-        found = ibs(rn.Model(rn.FunctionGame(lambda x: table["payoffs"] @ x, 3), N=12))
-    assert found.time == expected
+        assert time(rn.FunctionGame(lambda x: table["payoffs"] @ x, 4)) == expected
 
 
 def test_a_changed_global_is_not_frozen_into_the_compiled_function(monkeypatch):

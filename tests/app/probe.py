@@ -40,9 +40,10 @@ link = ipywidgets.HTML('<a href="noise.ipynb?s=0.8">onward</a>')
 ipywidgets.VBox([label, ipywidgets.Button(icon="play"), link])
 """
 LAUNCHER = """
-import pathlib, sys
-from rpsnoise.app import command, kernels, notebooks
+import contextlib, pathlib, sys
+from rpsnoise.app import command, head_start, kernels, notebooks
 notebooks.folder = lambda: pathlib.Path({folder!r})
+head_start.compiling = contextlib.nullcontext
 {setup}
 sys.exit(command.main())
 """

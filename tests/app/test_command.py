@@ -4,12 +4,13 @@ import socket
 import subprocess
 import sys
 import tomllib
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from rpsnoise.app import address, notebooks
+from rpsnoise.app import address, head_start, notebooks
 from rpsnoise.app.command import main
 from tests.browser.launch import COMMAND, ROOT
 
@@ -78,6 +79,7 @@ def served(monkeypatch):
 
     fake_socket = SimpleNamespace(getsockname=lambda: ("", 1234))
     monkeypatch.setattr(address, "listen", lambda *_: [fake_socket])
+    monkeypatch.setattr(head_start, "compiling", nullcontext)
     monkeypatch.setitem(sys.modules, "rpsnoise.app.server", SimpleNamespace(serve=serve))
     monkeypatch.setattr("rpsnoise.app.command.threading", SimpleNamespace(Thread=thread))
     return record

@@ -13,7 +13,7 @@ import websocket
 
 from rpsnoise.app.handlers import LONGEST_LINK
 from tests.app.probe import Client, facts, probe_server
-from tests.browser.launch import TOKEN, is_running, wait_until
+from tests.browser.launch import TOKEN, is_running, rpsnoise_server, wait_until
 
 PAGE = "voila/render/explorer.ipynb"
 posix_only = pytest.mark.skipif(os.name == "nt", reason="Windows has no signals between processes")
@@ -216,6 +216,17 @@ def test_a_signal_stops_it_and_leaves_nothing(name, tmp_path):
         assert not any(map(is_running, children))
         assert server.output().endswith("Press Ctrl-C to stop.\nStopped.\n")
     assert list(scratch.iterdir()) == []
+
+
+@posix_only
+def test_it_compiles_before_any_visit_and_stops_that_when_it_stops(tmp_path):
+    with rpsnoise_server(env={"NUMBA_CACHE_DIR": tmp_path}) as server:
+        wait_until(lambda: any(tmp_path.rglob("*.nbc")), "compiled code")
+        (compiler,) = psutil.Process(server.process.pid).children()
+        compiler.suspend()  # so that it cannot end by itself
+        server.process.terminate()
+        assert server.process.wait(20) == 0
+        assert not is_running(compiler)
 
 
 def test_a_busy_server_that_reads_the_output_late_still_sends_it(tmp_path):
