@@ -7,7 +7,6 @@ import pytest
 import rpsnoise as rn
 
 GAME = rn.rock_scissors_paper()
-A = np.array(GAME.matrix)
 strength = 1.0
 
 
