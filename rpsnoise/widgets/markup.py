@@ -68,14 +68,16 @@ def sentence(error: Exception) -> str:
     return text if text.endswith(".") else text + "."
 
 
-def key(text: str, line: str = "", symbol: str = "", filled: bool = True, ink: str = INK) -> str:
-    """One entry of a legend; `line` is a dash style or "band"."""
-    parts = ""
+def key(
+    text: str, line: str = "", symbol: str = "", filled: bool = True, ink: str = INK, on: str = ""
+) -> str:
+    """One entry of a legend; `line` is a dash style or "band", and `on` a colour behind it."""
+    parts = f'<path d="M-11-6h22v12h-22z" style="fill:{on}"/>' if on else ""
     if line == "band":
-        parts = f'<path d="M-10-5h20v10h-20z" style="fill:{ink};opacity:.2"/>'
+        parts += f'<path d="M-10-5h20v10h-20z" style="fill:{ink};opacity:.2"/>'
     elif line:
         style = f"stroke:{ink};stroke-width:2;stroke-dasharray:{_DASHES[line]}"
-        parts = f'<path d="M-10 0h20" style="{style}"/>'
+        parts += f'<path d="M-10 0h20" style="{style}"/>'
     if symbol:
         style = f"stroke:{ink};fill:{ink if filled else PAPER}"
         parts += f'<path d="{_MARKERS[symbol]}" style="{style}"/>'

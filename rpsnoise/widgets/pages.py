@@ -42,8 +42,8 @@ PAGES = {
     "absorption": Page(
         [AbsorptionCurves, Outcomes],
         {
-            "The paper's figure 3a, b": _paper("absorption", 1.4, _REST, N=120),
-            "The paper's figure 3c, d": _paper("absorption", 0.8, _REST, N=120),
+            "The paper's figure 3a,b": _paper("absorption", 1.4, _REST, N=120),
+            "The paper's figure 3c,d": _paper("absorption", 0.8, _REST, N=120),
         },
     ),
     "mutation": Page(

@@ -13,6 +13,7 @@ from .markup import MUTED, colour, tagged
 
 HEIGHT = np.sqrt(3) / 2
 CORNERS = np.array([[0, 0], [1, 0], [0.5, HEIGHT]])
+CONTOUR = "#111111"
 _PIXELS = 256, 222
 _RIM = 0.03
 """Room beside the triangle, in units of its side, for a probe on an edge."""
@@ -120,7 +121,7 @@ class Simplex(Figure):
             z[i + j <= mesh] = values
             x, y = np.tensordot(CORNERS.T, [i, j, mesh - i - j], 1) / mesh
             across, up = contours(x, y, z, [level])
-            self.line("contour", across, up, "#111111", 1.3)
+            self.line("contour", across, up, CONTOUR, 1.3)
 
     def path(
         self, name: str, x: np.ndarray, ink: str, width: float, depth: int = FRONT, **style: Any

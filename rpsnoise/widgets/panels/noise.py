@@ -13,7 +13,7 @@ from ..figure import TOP
 from ..markup import button, html, key, number, switch
 from ..panel import Panel, Step
 from ..picking import sets_start
-from ..simplex import CORNERS, Simplex, mesh_states, plane
+from ..simplex import CONTOUR, CORNERS, Simplex, mesh_states, plane
 from .common import by_type, mesh_code
 from .noise_matrix import (
     SOME_MUTATION,
@@ -31,7 +31,7 @@ from .noise_matrix import (
     without_and_with,
 )
 
-_RING = "#e8590c"
+_RING, _CUT, _MAP = "#e8590c", "#ffffff", "#35b779"
 
 
 def _paint(figures: Sequence[Simplex], values: np.ndarray, model: Model, element: str) -> None:
@@ -128,13 +128,13 @@ class NoiseMaps(Panel):
         zoom = max(1.0, float(f"{0.2 * np.sqrt(scenario.model.N):.1g}"))
         for figure, model in zip(self.maps, without_and_with(scenario.model), strict=True):
             figure.label(model.game.labels, scenario.face)
-            figure.path("cut", cut(scenario, element, 2), "#ffffff", 1.3, TOP, style="dashed")
+            figure.path("cut", cut(scenario, element, 2), _CUT, 1.3, TOP, style="dashed")
             outline = _ellipse(model, scenario, zoom)
             figure.line("ellipse", np.nan_to_num(outline[0]), outline[1], _RING, 2.5, depth=TOP)
             figure.probe(scenario.start)
         self.legend.value = (
-            key(f"contour at {level_name(element)}", "solid")
-            + key("the cut", "dashed")
+            key(f"contour at {level_name(element)}", "solid", ink=CONTOUR, on=_MAP)
+            + key("the cut", "dashed", ink=_CUT, on=_MAP)
             + key(f"one generation's standard deviation, × {zoom:g}", "solid", ink=_RING)
         )
 

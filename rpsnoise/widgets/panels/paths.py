@@ -134,7 +134,7 @@ class PlayedPaths(Paths):
     """The paths over the flow and against time, with a player."""
 
     def build(self) -> Sequence[ipw.Widget]:
-        self.charts = {m: time_chart(title if self.d == 2 else "") for m, title in METHODS.items()}
+        self.charts = {m: time_chart(title) for m, title in METHODS.items()}
         self.maps = {m: sets_start(Simplex(t, 0.08)) for m, t in METHODS.items() if self.d > 2}
         self.drift = [interval("drift (per generation)", "The flow")] if self.d == 2 else []
         self.figures = [*self.maps.values(), *self.drift, *self.charts.values()]
