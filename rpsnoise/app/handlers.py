@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from contextlib import suppress
 from html import escape
 from typing import Any
 
@@ -9,6 +10,7 @@ import psutil
 from jupyter_server.base.handlers import FileFindHandler, JupyterHandler
 from jupyter_server.services.kernels.handlers import KernelHandler
 from tornado.web import HTTPError
+from tornado.websocket import WebSocketClosedError
 from voila.app import Voila
 from voila.handler import VoilaHandler
 from voila.static_file_handler import MultiStaticFileHandler
@@ -127,6 +129,12 @@ class Goodbye(Guarded):
 
 class Channels(VoilaKernelWebsocketHandler):
     """Jupyter checks the token, the host and the origin of a WebSocket itself."""
+
+    def write_message(self, message: Any, binary: bool = False) -> None:  # type: ignore[override]
+        """A tab may close while its kernel still talks, which is no error."""
+        with suppress(WebSocketClosedError):
+            if sending := super().write_message(message, binary):
+                sending.add_done_callback(lambda sent: sent.cancelled() or sent.exception())
 
     def on_close(self) -> None:
         super().on_close()

@@ -4,7 +4,9 @@ import json
 import os
 import signal
 import socket
+import struct
 import sys
+import time
 from urllib.parse import urlsplit
 
 import psutil
@@ -227,6 +229,23 @@ def test_it_compiles_before_any_visit_and_stops_that_when_it_stops(tmp_path):
         server.process.terminate()
         assert server.process.wait(20) == 0
         assert not is_running(compiler)
+
+
+@posix_only
+def test_a_tab_that_vanishes_amid_messages_leaves_no_traceback(tmp_path):
+    with probe_server(tmp_path) as server:
+        kernel_id = Client(server).ask(f"{PAGE}?busy").kernel_id
+        for _ in range(3):
+            connection = channels(server, kernel_id, "")
+            connection.recv()
+            # The server wakes to find messages for a connection that has been reset.
+            server.process.send_signal(signal.SIGSTOP)
+            time.sleep(0.3)
+            connection.sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            connection.sock.close()
+            server.process.send_signal(signal.SIGCONT)
+        channels(server, kernel_id, "").recv()
+        assert "Traceback" not in server.output()
 
 
 def test_a_busy_server_that_reads_the_output_late_still_sends_it(tmp_path):
