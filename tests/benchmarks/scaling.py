@@ -59,7 +59,7 @@ def compilation():
     }
     for name, (question, subject, method) in calls.items():
         with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
-            call = partial(ask, question, subject, method=method)
+            call = partial(ask, question, subject, x0=[0.2, 0.5, 0.3], method=method)
             cold, warm = (measure(call)[1] for _ in range(2))
         del os.environ["NUMBA_CACHE_DIR"]
         print(f"  {name:<26}{cold:6.1f} s {warm:6.2f} s", flush=True)
