@@ -60,10 +60,7 @@ def move_in_pairs(setting: Setting, X: Any, bits: Any, ticks: Any, work: Any) ->
 
     # The first part of a pair's stretch is mutation: from b to a, and then from a to b.
     luck, patience = two_uniforms(draw(bits))
-    if rule.kind == rules.FERMI:  # the inverse of γ need not wait for the payoffs
-        copied = rule.w * (payoff_a - payoff_b) > log(luck / (1 - luck))
-    else:
-        copied = rules.gamma(rule, payoff_a, payoff_b, zero) > luck * rule.constant_sum
+    copied = rules.gamma(rule, payoff_a, payoff_b, zero) > luck * rule.constant_sum
     to_a = place < start + rule.mutate * b
     to_a = to_a | (a == 0) | (copied & (b > 0) & (place >= start + rule.mutate * (a + b)))
 

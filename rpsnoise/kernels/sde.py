@@ -56,7 +56,7 @@ def _pair_noise(setting: Setting, x: Any, bits: Any, noise: Any, new: Any) -> No
 def _constant_sum(
     setting: Setting, x: Any, payoffs: Any, births: Any, bits: Any, noise: Any, new: Any
 ) -> None:
-    """A step with the noise factor (I − x 1ᵀ) diag(√x), which costs O(d)."""
+    """A step in O(d), with the noise factor (I − x 1ᵀ) diag(√x) or else `_pair_noise`."""
     rule, d = setting.rule, len(x)
     rate = rule.faithful * rule.constant_sum * setting.dt
     # The local update is linear, so its sum over pairs is the replicator equation's x (π − mean).
@@ -64,8 +64,8 @@ def _constant_sum(
     if rule.kind != rules.LOCAL:
         _select_pairs(setting, x, payoffs, new)
         slope, growth = 1.0, new
-    total = np.zeros_like(x[0])
-    if d <= 3 and lone_and(total < rule.mutate):  # Gaussian numbers are dear
+    zero = total = np.zeros_like(x[0])
+    if d <= 3 and lone_and(rule.mutate > zero):  # a single path's Gaussian numbers are dear
         for i in range(d):
             total = total + x[i] * growth[i]
         for i in range(d):
