@@ -15,12 +15,13 @@ from .analysis.sweep import sweep
 from .analysis.sweep_result import Sweep
 from .analysis.trajectory import trajectory
 from .files.payoff_tables.reader import parse_game, read_game
-from .model.catalogue import catalogue
-from .model.games import FunctionGame, Game, GroupGame, MatrixGame, rock_scissors_paper
+from .model.games.catalogue import catalogue
+from .model.games.kinds import FunctionGame, Game, GroupGame, MatrixGame, rock_scissors_paper
+from .model.games.repeated import repeated_game
 from .model.model import Model
-from .model.repeated import repeated_game
-from .model.rule_base import Rule
-from .model.rules import (
+from .model.old_paths import keep_old_paths as _keep_old_paths
+from .model.rules.base import Rule
+from .model.rules.built_in import (
     ExponentialMoran,
     Fermi,
     Imitation,
@@ -44,6 +45,8 @@ from .runtime.warning_classes import (
 )
 
 __version__ = "1.1.0"
+
+_keep_old_paths()
 
 __all__ = [
     "Absorption",

@@ -13,9 +13,9 @@ from scipy.integrate import solve_ivp
 import rpsnoise as rn
 from rpsnoise.methods.registry import METHODS
 from rpsnoise.methods.sampling.samplers import Sampler
-from rpsnoise.model import transitions
-from rpsnoise.model.rules import ALL_RULES
-from rpsnoise.model.simplex import lattice
+from rpsnoise.model.inputs.simplex import lattice
+from rpsnoise.model.rules import transitions
+from rpsnoise.model.rules.built_in import ALL_RULES
 from rpsnoise.runtime import control
 from rpsnoise.runtime.refusals import Refusal
 from tests import definition

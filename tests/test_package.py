@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = "model runtime kernels methods analysis files figures widgets app".split()  # noqa: SIM905
+LAYERS = "model runtime kernels methods analysis pages files figures surveys widgets app".split()  # noqa: SIM905
 
 
 def imports(file):

@@ -13,7 +13,7 @@ from ..methods.registry import method_for, refuse_dt
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Tally
 from ..methods.sampling.samplers import Sampler
 from ..methods.sampling.seeds import Seed, whole_seed
-from ..model import checks
+from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import parallel
 from .choice import answer_by

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..model.fingerprint import game_digest
 from ..model.model import Model
-from ..model.watch import spread_states
+from ..model.user.changes import spread_states
 from ..runtime import control
 from ..runtime.warning_classes import FailureWarning, Message, category_named
 

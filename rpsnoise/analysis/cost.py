@@ -10,10 +10,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..methods.sampling import batches, schemes
-from ..model import checks
-from ..model.games import MatrixGame
+from ..model.games.kinds import MatrixGame
+from ..model.inputs import checks
+from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
-from ..model.simplex import round_to_lattice
 from ..runtime import clock, control
 
 _SCHEMES: dict[str, Callable[[Model], schemes.Scheme]] = {

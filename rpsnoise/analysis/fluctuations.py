@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..methods.flow import attractors
 from ..methods.fokker_planck import linear, linear_noise
-from ..model import checks
+from ..model.inputs import checks
 from ..model.model import Model
 from .model_check import check_model
 from .result import Result, with_warnings

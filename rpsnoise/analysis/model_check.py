@@ -1,7 +1,7 @@
 """What every question checks first: that it has a model, whose functions are what they were."""
 
 from ..model.fingerprint import watched_functions
-from ..model.games import GroupGame
+from ..model.games.kinds import GroupGame
 from ..model.model import Model
 from ..runtime import control
 from ..runtime.warning_classes import FunctionWarning

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..methods.registry import METHODS
-from ..model.aliases import Numbers
-from ..model.labelled import starting_state
+from ..model.inputs.aliases import Numbers
+from ..model.inputs.labelled import starting_state
+from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
-from ..model.simplex import round_to_lattice
 from ..runtime import control
 from ..runtime.warning_classes import InputWarning
 from .fixed_points import interior_fixed_point

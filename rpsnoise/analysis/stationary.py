@@ -10,7 +10,7 @@ from ..methods.declaration import Solver
 from ..methods.registry import METHODS, method_for, refuse_dt
 from ..methods.sampling.seeds import Seed, whole_seed
 from ..methods.sampling.time_averages import long_run
-from ..model import checks
+from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import control, parallel
 from ..runtime.warning_classes import InputWarning

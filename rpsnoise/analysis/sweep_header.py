@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import checks
+from ..model.inputs import checks
 from ..model.model import Model
 from .checkpoint import Checkpoint, describe, same_models
 

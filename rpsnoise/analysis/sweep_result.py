@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..model.catalogue import catalogue_name
-from ..model.games import Game
+from ..model.games.catalogue import catalogue_name
+from ..model.games.kinds import Game
+from ..model.games.repeated import RepeatedGame
 from ..model.model import Model
-from ..model.repeated import RepeatedGame
 from ..model.settings import game_settings
 from ..runtime.warning_classes import FailureWarning, Message
 from .frames import data_frame, with_settings

@@ -13,7 +13,7 @@ import numpy as np
 from ..methods.registry import METHODS
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Outcome, Tally
 from ..methods.sampling.samplers import Sampler
-from ..model import checks
+from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import control
 from .absorption import Absorption, absorption, plan, summarise

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..model.fingerprint import game_digest
-from ..model.games import MatrixGame
+from ..model.games.kinds import MatrixGame
 from ..model.model import Model
 from ..model.settings import game_settings, model_settings
 

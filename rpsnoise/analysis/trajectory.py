@@ -10,7 +10,7 @@ from ..methods.registry import method_for, refuse_dt
 from ..methods.sampling.paths import sample_path
 from ..methods.sampling.samplers import Sampler
 from ..methods.sampling.seeds import Seed, whole_seed
-from ..model import checks
+from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import parallel
 from .result import Trajectory, with_warnings

@@ -31,8 +31,8 @@ def preparing(page: str) -> Iterator[None]:
 
 
 def _prepare(page: str) -> None:
-    from ..files.pages import PAGES
     from ..files.scenario import from_preset
+    from ..pages import PAGES
     from ..widgets.warming import compute_panels
 
     compute_panels(from_preset(PAGES[page].presets[0], page))

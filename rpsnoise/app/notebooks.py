@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ..files import pages
+from ..pages import PAGES as _DECLARED
 
-PAGES = tuple(pages.PAGES)
+PAGES = tuple(_DECLARED)
 
 
 def folder() -> Path:

@@ -9,10 +9,10 @@ import numpy as np
 
 import rpsnoise as rn
 
-from ..files.pages import PAGES
 from ..files.scenario import Scenario, from_preset
 from ..methods.registry import METHODS, names_for
 from ..methods.sampling.samplers import Sampler
+from ..pages import PAGES
 from ..runtime import control, store
 from ..runtime.cache_folders import cache_folders
 from ..runtime.refusals import Refusal

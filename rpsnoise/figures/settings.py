@@ -9,11 +9,11 @@ import numpy as np
 from ..analysis.result import Result
 from ..analysis.sweep_result import differ_in_parameters_only
 from ..methods.registry import METHODS
-from ..model.catalogue import catalogue_name
-from ..model.games import Game, MatrixGame, PaperGame
+from ..model.games.catalogue import catalogue_name
+from ..model.games.kinds import Game, MatrixGame, PaperGame
+from ..model.games.parameter_ranges import parameter_ranges
+from ..model.games.repeated import RepeatedGame
 from ..model.model import Model
-from ..model.ranges import parameter_ranges
-from ..model.repeated import RepeatedGame
 from ..model.settings import game_settings, model_settings
 from .description import Axis
 from .wording import number, short

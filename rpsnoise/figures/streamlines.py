@@ -7,8 +7,8 @@ one that is there already.
 import numpy as np
 from scipy.spatial import KDTree
 
+from ..model.inputs.simplex import lattice
 from ..model.model import Model
-from ..model.simplex import lattice
 from .geometry import project, triangle_states
 
 _MESH = 90

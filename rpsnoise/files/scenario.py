@@ -12,17 +12,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import checks, rules
-from ..model.aliases import Numbers
-from ..model.games import Game, PaperGame
-from ..model.labelled import starting_state
+from ..model.games.kinds import Game, PaperGame
+from ..model.games.parameter_ranges import parameter_ranges
+from ..model.inputs import checks
+from ..model.inputs.aliases import Numbers
+from ..model.inputs.labelled import starting_state
+from ..model.inputs.simplex import frequencies
 from ..model.model import Model
-from ..model.ranges import parameter_ranges
-from ..model.simplex import frequencies
-from .pages import PAGES, SETTINGS, pages_in_order
-from .pages.declaration import Preset
-from .pages.presets import FIXED_POINT
-from .pages.view_settings import Value
+from ..model.rules import built_in
+from ..pages import PAGES, SETTINGS, pages_in_order
+from ..pages.declaration import Preset
+from ..pages.presets import FIXED_POINT
+from ..pages.view_settings import Value
 from .scenario_game import GAME_KEYS, Fields, game_from_fields, game_to_fields
 from .scenario_game import OWN_GAME as OWN_GAME
 from .scenario_game import game_name as game_name
@@ -35,7 +36,7 @@ LONGEST_RUN = 100_000
 """Generations."""
 LARGEST_SEED = 2**32 - 1
 ELEMENTS = ("Cxx", "Cxy", "Cyy", "Bxx", "Bxy", "Byy")
-RULES = rules.NAMED_RULES
+RULES = built_in.NAMED_RULES
 _RULE_PARAMETERS = tuple({name: None for rule in RULES.values() for name in rule.declared()})
 _POPULATION = ("N", "mu", "self_interaction", "mutation")
 _VIEW = ("start", "seed", "t_max", "face", "element")

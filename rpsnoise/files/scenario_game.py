@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..model import checks
-from ..model.catalogue import catalogue, catalogue_name
-from ..model.games import Game, MatrixGame
-from ..model.repeated import RepeatedGame, repeated_game
+from ..model.games.catalogue import catalogue, catalogue_name
+from ..model.games.kinds import Game, MatrixGame
+from ..model.games.repeated import RepeatedGame, repeated_game
+from ..model.inputs import checks
 from ..model.settings import game_settings
 
 Fields = Mapping[str, Any]

@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, quote, urlencode
 
 import numpy as np
 
-from .pages import SETTINGS
+from ..pages import SETTINGS
 from .scenario import KEYS, VERSION, Scenario, check_version, from_fields, to_fields
 
 MOST_CHARACTERS = 24_000

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from ..model.aliases import Mask, Row, Rows
+from ..model.inputs.aliases import Mask, Row, Rows
 
 __all__ = ["Generators", "Mask", "Move", "Row", "Rows"]
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.mean_payoffs import GameData
-from ..model.rule_base import RuleData
+from ..model.games.mean_payoffs import GameData
+from ..model.rules.base import RuleData
 from .aliases import Move
 from .simd.compiling import inline, kernel
 from .simd.lanes import lone_and, rows

@@ -5,7 +5,7 @@ Any G with G Gᵀ = B gives the same process as the paper's C, so nothing is dia
 
 import numpy as np
 
-from ..model import transitions
+from ..model.rules import transitions
 from .aliases import Generators, Mask, Rows
 from .driver import ALLOWED, USED, Setting
 from .formulas import evaluate

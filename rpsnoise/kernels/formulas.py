@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from ..model import mean_payoffs, transitions, user
-from ..model.mean_payoffs import GameData
-from ..model.rule_base import RuleData
+from ..model.games import mean_payoffs
+from ..model.games.mean_payoffs import GameData
+from ..model.rules import transitions
+from ..model.rules.base import RuleData
+from ..model.user import functions
 from .aliases import Mask, Rows
 from .simd import elementary  # noqa: F401 (it teaches numba the functions that the formulas call)
 from .simd.c_calls import c_gamma, c_payoffs
@@ -75,12 +77,12 @@ def _products(factors: NumbaObject, rows: NumbaObject, out: NumbaObject) -> Numb
     return products
 
 
-@implement(user.call_payoffs)
+@implement(functions.call_payoffs)
 def _call_payoffs(function: NumbaObject, x: NumbaObject, out: NumbaObject) -> NumbaObject:
     return lambda function, x, out: c_payoffs(function, x, out)
 
 
-@implement(user.call_gamma)
+@implement(functions.call_gamma)
 def _call_gamma(
     function: NumbaObject, model: NumbaObject, focal: NumbaObject, meet: NumbaObject
 ) -> NumbaObject:

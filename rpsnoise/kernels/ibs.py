@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model import mean_payoffs, transitions
+from ..model.games import mean_payoffs
+from ..model.rules import transitions
 from .aliases import Generators, Mask, Row, Rows
 from .driver import ALLOWED, USED, Setting
 from .formulas import evaluate

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import transitions
-from ..model.rule_base import RuleData
+from ..model.rules import transitions
+from ..model.rules.base import RuleData
 from .aliases import Mask, Row, Rows
 from .driver import Setting
 from .formulas import evaluate

@@ -9,10 +9,10 @@ switching early closes a tiny spiral, where switching late would blow it up.
 
 import numpy as np
 
-from ..model import games
-from ..model.aliases import Rows
-from ..model.games import GameData
-from ..model.rule_base import RuleData
+from ..model.games import kinds
+from ..model.games.kinds import GameData
+from ..model.inputs.aliases import Rows
+from ..model.rules.base import RuleData
 from . import formulas  # noqa: F401 (it teaches numba the model's formulas)
 from .simd.compiling import kernel, outline
 from .simd.lanes import rows
@@ -69,7 +69,7 @@ def _ranks(
     """Whether the ranking at x is that of `signs`, or, with `adopt`, exists and is now."""
     d = len(x)
     scratch: Rows = rows(work, x)  # type: ignore[call-arg]
-    games.payoffs(game, rows(x, x), own_share, scratch[:d], scratch[d:])
+    kinds.payoffs(game, rows(x, x), own_share, scratch[:d], scratch[d:])
     for k in range(d):
         for j in range(k):
             gain = work[k] - work[j]

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..kernels import formulas
-from ..model import payoff_range, user
-from ..model.mean_payoffs import FUNCTION
+from ..model.games import payoff_range
+from ..model.games.mean_payoffs import FUNCTION
 from ..model.model import Model
-from ..model.watch import outer_variables
+from ..model.user import functions
+from ..model.user.changes import outer_variables
 from ..runtime import control
 from ..runtime.warning_classes import SlowFunctionWarning
 from .user_functions import CFunction, Pointer, compile_gamma, compile_payoffs
@@ -51,7 +52,7 @@ def _agrees(compiled: CFunction, model: Model, is_gamma: bool) -> bool:
     expected = model.game.column_payoffs(x, 0.0)
     if is_gamma:
         a, b, found = expected[0].copy(), expected[1].copy(), x[0] * x[1]
-        expected = user.call_gamma(model.rule_data.function, a, b, found)
+        expected = functions.call_gamma(model.rule_data.function, a, b, found)
         _GAMMA(compiled.address)(_pointer(a), _pointer(b), _pointer(found), len(a))
     else:
         block = np.vstack([x, np.repeat(model.game.data.table, x.shape[1], axis=1)])
@@ -79,7 +80,7 @@ def _compile_once(function: Callable[..., Any], model: Model, is_gamma: bool) ->
     identity: bytes | int
     try:
         # The pickle is the same for each copy of a function that a worker receives.
-        identity = user.UserFunction("function", function).__getstate__()
+        identity = functions.UserFunction("function", function).__getstate__()
     except Exception:
         identity = id(function)
     parameters = {} if is_gamma else model.game.parameters
@@ -124,8 +125,8 @@ class Compiled:
             self._alive.append(attempt.compiled)
             return attempt.compiled.address
         control.warn(
-            f"{user.UserFunction('function', function)} runs in Python, which is slow, because "
-            f"numba cannot compile it: {attempt.obstacle}",
+            f"{functions.UserFunction('function', function)} runs in Python, which is slow, "
+            f"because numba cannot compile it: {attempt.obstacle}",
             SlowFunctionWarning,
         )
         callback = self._callback(
@@ -150,11 +151,11 @@ class Compiled:
 
         def gamma(model: Pointer, focal: Pointer, meet: Pointer, width: int) -> None:
             a, b, out = (view(pointer, (width,)) for pointer in (model, focal, meet))
-            guarded(out, lambda: np.copyto(out, user.call_gamma(function, a, b, out)))
+            guarded(out, lambda: np.copyto(out, functions.call_gamma(function, a, b, out)))
 
         def payoffs(x: Pointer, result: Pointer, d: int, width: int) -> None:
             out = view(result, (d, width))
-            guarded(out, lambda: user.call_payoffs(function, view(x, (d, width)), out))
+            guarded(out, lambda: functions.call_payoffs(function, view(x, (d, width)), out))
 
         return _GAMMA(gamma) if is_gamma else _PAYOFFS(payoffs)
 

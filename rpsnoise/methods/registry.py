@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model import checks
+from ..model.inputs import checks
 from .declaration import Solver
 from .sampling.samplers import SAMPLERS, Sampler
 from .solvers import SOLVERS

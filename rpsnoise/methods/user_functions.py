@@ -12,8 +12,8 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
-from ..model.parameters import Parameters
-from ..model.user import GAMMA_ROUNDING
+from ..model.inputs.parameters import Parameters
+from ..model.user.functions import GAMMA_ROUNDING
 
 CFunction: TypeAlias = Any
 """What `numba.cfunc` makes. It has an `address`."""

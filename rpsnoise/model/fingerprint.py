@@ -3,13 +3,13 @@
 import hashlib
 from collections.abc import Iterator
 
-from .catalogue import catalogue_name
-from .games import FunctionGame, Game, GroupGame, MatrixGame
+from .games.catalogue import catalogue_name
+from .games.kinds import FunctionGame, Game, GroupGame, MatrixGame
+from .games.repeated import RepeatedGame
+from .inputs.parameters import Parameters
 from .model import Model
-from .parameters import Parameters
-from .repeated import RepeatedGame
 from .settings import game_settings, model_settings
-from .watch import Watch
+from .user.changes import Watch
 
 
 def game_digest(game: Game) -> str:

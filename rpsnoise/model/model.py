@@ -10,19 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import checks, labelled, rules, transitions
-from .aliases import Numbers
-from .games import Game
-from .mean_payoffs import FUNCTION
+from .games.kinds import Game
+from .games.mean_payoffs import FUNCTION
+from .games.payoff_range import PayoffRange, payoff_scale, probes
+from .inputs import checks, labelled
+from .inputs.aliases import Numbers
 from .mutation import mutation_matrix
-from .payoff_range import PayoffRange, payoff_scale, probes
-from .rule_base import Rule, RuleData, check_range
+from .rules import built_in, transitions
+from .rules.base import Rule, RuleData, check_range
 from .settings import by_owner
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_DEFAULT_RULE = rules.LocalUpdate()
+_DEFAULT_RULE = built_in.LocalUpdate()
 _LARGEST_GRID = 10**6
 
 

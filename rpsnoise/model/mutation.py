@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from . import checks, labelled
-from .aliases import Numbers
+from .inputs import checks, labelled
+from .inputs.aliases import Numbers
 
 MutationMatrix = tuple[tuple[float, ...], ...]
 

@@ -7,10 +7,10 @@ The game and the rule may both have a parameter of the same name. Those two are 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from . import checks
-from .games import Game, GroupGame
-from .repeated import RepeatedGame
-from .rule_base import Rule
+from .games.kinds import Game, GroupGame
+from .games.repeated import RepeatedGame
+from .inputs import checks
+from .rules.base import Rule
 
 if TYPE_CHECKING:
     from .model import Model

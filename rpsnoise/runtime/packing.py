@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..model.games import Game
-from ..model.rule_base import Rule
+from ..model.games.kinds import Game
+from ..model.rules.base import Rule
 from .warning_classes import Message
 
 Data: TypeAlias = Any

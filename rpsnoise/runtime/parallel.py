@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing
 from contextvars import ContextVar, copy_context
 from typing import TYPE_CHECKING, TypeVar
 
-from ..model import checks
+from ..model.inputs import checks
 from . import cluster, control, machine
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ import filelock
 import numpy as np
 
 from ..model.fingerprint import game_recipe
-from ..model.games import Game
+from ..model.games.kinds import Game
 from . import control
 from .cache_folders import cache_folders, drop_oldest, remove, write_whole
 from .packing import Data, Json, OwnFunction, pack, to_json, unpack

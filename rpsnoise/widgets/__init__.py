@@ -1,6 +1,6 @@
 """The dashboard pages, and figures of results for use in a notebook."""
 
-from ..files.pages import PAGES
+from ..pages import PAGES
 from .pages import PageFunction, page_function
 from .plotting import plot
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..methods.sampling.populations import Populations
+from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
-from ..model.simplex import round_to_lattice
 
 COUNT = 300
 """The number of populations. The first of them is shown individual by individual."""

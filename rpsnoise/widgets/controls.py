@@ -8,12 +8,12 @@ from html import escape
 
 import numpy as np
 
-from ..files.pages import PAGES
-from ..files.pages.view_settings import Choice, Number, Setting
 from ..files.scenario import OWN_GAME, game_name
-from ..model.catalogue import ENTRIES
-from ..model.ranges import parameter_ranges
+from ..model.games.catalogue import ENTRIES
+from ..model.games.parameter_ranges import parameter_ranges
 from ..model.settings import game_settings
+from ..pages import PAGES
+from ..pages.view_settings import Choice, Number, Setting
 from .form import Act, Field, Form, menu, parse, slider
 from .markup import button, number, short, symbol
 from .model_tables import mutation_table, payoff_table

@@ -9,7 +9,7 @@ import ipywidgets as ipw
 import numpy as np
 
 from ..files.scenario import Scenario
-from ..model.aliases import Numbers
+from ..model.inputs.aliases import Numbers
 from ..model.model import Model
 from .bridge import Bridge, Message
 from .controls import Controls

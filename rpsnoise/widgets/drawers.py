@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 import ipywidgets as ipw
 
 from ..files import scenario as files
-from ..files.pages import PAGES
 from ..files.scenario_link import from_query
-from ..model.games import MatrixGame
+from ..model.games.kinds import MatrixGame
+from ..pages import PAGES
 from .form import Act
 from .markup import box, button, html, layout, switch
 from .state import State

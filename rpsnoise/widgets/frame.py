@@ -9,9 +9,9 @@ import ipywidgets as ipw
 import numpy as np
 
 from ..files import scenario as files
-from ..files.pages import PAGES, SETTINGS, pages_in_order
 from ..files.scenario import Scenario
 from ..files.scenario_link import to_query
+from ..pages import PAGES, SETTINGS, pages_in_order
 from .bridge import Bridge, Message
 from .controls import Controls
 from .drawers import GameDrawer, ShareDrawer

@@ -11,9 +11,9 @@ import ipywidgets as ipw
 from ..files.payoff_tables.cells import parse_cell, quote, tidy
 from ..files.payoff_tables.names import name_fault
 from ..files.payoff_tables.reader import MOST_BYTES, Reading, read_bytes, read_text
-from ..model.cells import names_in
 from ..model.fingerprint import game_recipe
-from ..model.games import MOST_TYPES, MatrixGame, rock_scissors_paper
+from ..model.games.cells import names_in
+from ..model.games.kinds import MOST_TYPES, MatrixGame, rock_scissors_paper
 from .game_editor_grid import NAME, Parts, PayoffGrid, Place, describe, flag
 from .upload import Upload
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import ipywidgets as ipw
 from traitlets import Bunch
 
-from ..model.games import MatrixGame
+from ..model.games.kinds import MatrixGame
 
 WINDOW = 6
 NAME = -1  # the column of a place that is a type's name

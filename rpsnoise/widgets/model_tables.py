@@ -5,10 +5,10 @@ from html import escape
 
 import numpy as np
 
-from ..files.pages import PAGES
 from ..files.scenario import Scenario
-from ..model.aliases import Numbers
-from ..model.games import MatrixGame
+from ..model.games.kinds import MatrixGame
+from ..model.inputs.aliases import Numbers
+from ..pages import PAGES
 from .markup import colour, glyph, number, tagged
 
 _MOST_TYPES = 6

@@ -1,13 +1,13 @@
-"""The function that opens each page. The pages themselves are declared in `files/pages`."""
+"""The function that opens each page. The pages themselves are declared in `rpsnoise.pages`."""
 
 import os
 from typing import Protocol
 
-from ..files.pages import PAGES
 from ..files.scenario import Scenario, from_preset
 from ..files.scenario_link import from_query
-from ..model.aliases import Numbers
+from ..model.inputs.aliases import Numbers
 from ..model.model import Model
+from ..pages import PAGES
 from .dashboard import Dashboard
 
 _DOCSTRING = """{summary}

@@ -6,10 +6,10 @@ from decimal import ROUND_FLOOR, Context
 from typing import NamedTuple
 
 from ..files.scenario import Span
-from ..model.games import Game
+from ..model.games.kinds import Game
+from ..model.games.parameter_ranges import parameter_ranges
 from ..model.model import Model
-from ..model.ranges import parameter_ranges
-from ..model.rule_base import Bounds
+from ..model.rules.base import Bounds
 
 
 class Range(NamedTuple):

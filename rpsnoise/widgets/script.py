@@ -5,9 +5,9 @@ from keyword import iskeyword
 from pprint import pformat
 
 from ..files.scenario import OWN_GAME, RULES, Scenario, game_name
-from ..model.catalogue import catalogue
-from ..model.games import Game, MatrixGame, PaperGame
-from ..model.repeated import RepeatedGame
+from ..model.games.catalogue import catalogue
+from ..model.games.kinds import Game, MatrixGame, PaperGame
+from ..model.games.repeated import RepeatedGame
 from ..model.settings import game_settings
 from .panel import Panel
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from ..analysis.table import model_columns
 from ..files.scenario import Scenario
-from ..model.catalogue import catalogue_name
 from ..model.fingerprint import game_digest
-from ..model.games import Game, MatrixGame
+from ..model.games.catalogue import catalogue_name
+from ..model.games.kinds import Game, MatrixGame
 from ..model.model import Model
 from .markup import short
 

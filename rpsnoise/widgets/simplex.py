@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..figures.geometry import HEIGHT, TRIANGLE, triangle_states
-from ..model.simplex import lattice, round_to_lattice
+from ..model.inputs.simplex import lattice, round_to_lattice
 from .colourmaps import Scale
 from .figure import BACK, FRONT, PIN_OPACITY, PINNED, TOP, Figure, Trait, contours
 from .markup import INK, MUTED, colour, tagged

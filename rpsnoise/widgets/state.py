@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..files.pages import SETTINGS
 from ..files.scenario import RULES, Scenario, game_name
-from ..model import rules
-from ..model.catalogue import catalogue
-from ..model.games import Game
+from ..model.games.catalogue import catalogue
+from ..model.games.kinds import Game
 from ..model.model import Model
-from ..model.rule_base import Rule
+from ..model.rules import built_in
+from ..model.rules.base import Rule
 from ..model.settings import by_owner
+from ..pages import SETTINGS
 from .ranges import largest
 
 
@@ -113,7 +113,7 @@ class State:
         if mutation is not None and not given:
             changes["mutation"] = mutation.among(changes.get("game", old.game).labels)
         # Fermi suits every game, so this checks all settings but the rule.
-        model, notices = _fit(old.replace(rule=rules.Fermi(), **changes), rule)
+        model, notices = _fit(old.replace(rule=built_in.Fermi(), **changes), rule)
         if given:
             mutation = _mutation_of(model)
         elif model.mutation is None and old.mutation is not None:

@@ -2,8 +2,8 @@
 
 import threading
 
-from ..files.pages import PAGES
 from ..files.scenario import Scenario
+from ..pages import PAGES
 from .frame import panel_class
 from .panel import Panel
 

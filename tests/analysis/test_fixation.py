@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.model.rules import NAMED_RULES
+from rpsnoise.model.rules.built_in import NAMED_RULES
 from tests import master_equation as master
 
 HAWK_DOVE = rn.MatrixGame([[-1, 2], [0, 1]])

@@ -12,8 +12,8 @@ import pytest
 import rpsnoise
 from rpsnoise.app import address, head_start, notebooks, warm_up
 from rpsnoise.app.command import main
-from rpsnoise.files.pages import PAGES
 from rpsnoise.files.scenario import Scenario, from_preset
+from rpsnoise.pages import PAGES
 from tests.browser.launch import COMMAND, ROOT
 
 

@@ -15,7 +15,7 @@ import statistics
 import tempfile
 import time
 
-from rpsnoise.files.pages import PAGES
+from rpsnoise.pages import PAGES
 from tests.benchmarks import visits
 from tests.browser import using_pages as use
 from tests.browser.launch import chromium

@@ -18,7 +18,7 @@ from scipy.sparse.linalg import splu
 import rpsnoise as rn
 from rpsnoise.methods.fokker_planck import backward
 from rpsnoise.methods.master_equation import chain, exact, rare_mutations
-from rpsnoise.model.simplex import lattice, round_to_lattice
+from rpsnoise.model.inputs.simplex import lattice, round_to_lattice
 from rpsnoise.runtime import control
 from tests.benchmarks.isolation import measure
 

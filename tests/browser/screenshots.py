@@ -5,7 +5,7 @@ import sys
 
 import PIL.Image
 
-from rpsnoise.files.pages import PAGES
+from rpsnoise.pages import PAGES
 from tests.browser import using_pages as use
 from tests.browser.launch import ROOT, Tab, chromium, rpsnoise_server
 

@@ -13,7 +13,7 @@ import PIL.ImageColor
 import pytest
 from playwright.sync_api import expect
 
-from rpsnoise.files.pages import PAGES
+from rpsnoise.pages import PAGES
 from tests.browser import using_pages as use
 from tests.browser.launch import PATIENCE, Tab
 from tests.browser.rerunning import check_rerunning

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.files.pages import SETTINGS, pages_in_order
 from rpsnoise.files.scenario import KEYS, MOST_BYTES, RULES, Scenario, Span, dumps, loads
 from rpsnoise.files.scenario_link import from_query, to_query
 from rpsnoise.model.fingerprint import fingerprint
-from rpsnoise.model.ranges import parameter_ranges
+from rpsnoise.model.games.parameter_ranges import parameter_ranges
+from rpsnoise.pages import SETTINGS, pages_in_order
 
 SAMPLES = Path(__file__).parent / "scenario_samples"
 FILE = (SAMPLES / "version-1.json").read_text("utf-8")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rpsnoise.methods.master_equation import chain, extended_range
-from rpsnoise.model.simplex import lattice
+from rpsnoise.model.inputs.simplex import lattice
 from tests import master_equation as master
 
 

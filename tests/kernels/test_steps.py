@@ -8,7 +8,7 @@ from scipy.sparse.linalg import expm_multiply
 import rpsnoise as rn
 from rpsnoise.methods.sampling.batches import Batch
 from rpsnoise.methods.sampling.schemes import euler_steps, langevin_steps, leaps, single_events
-from rpsnoise.model.simplex import lattice
+from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
 from tests import definition
 from tests.definition import GAMES, RULES

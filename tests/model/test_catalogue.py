@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import rpsnoise as rn
-from rpsnoise.model.catalogue import ENTRIES, catalogue_name
 from rpsnoise.model.fingerprint import game_digest
-from rpsnoise.model.ranges import parameter_ranges
+from rpsnoise.model.games.catalogue import ENTRIES, catalogue_name
+from rpsnoise.model.games.parameter_ranges import parameter_ranges
 
 
 def points(name, **settings):

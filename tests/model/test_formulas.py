@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.model.cells import names_in
-from rpsnoise.model.formulas import parse
+from rpsnoise.model.games.cells import names_in
+from rpsnoise.model.games.formulas import parse
 
 b, c, beta = 3.0, 0.7, 1.3
 VALUES = {"b": b, "c": c, "beta": beta, "c_1": 5, "c_max": 7, "cost": 11, "beta_1": 13, "σ": 17}

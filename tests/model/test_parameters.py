@@ -9,7 +9,7 @@ from scipy import stats
 
 import rpsnoise as rn
 from rpsnoise.model.fingerprint import fingerprint, game_recipe
-from rpsnoise.model.ranges import parameter_ranges
+from rpsnoise.model.games.parameter_ranges import parameter_ranges
 from rpsnoise.model.settings import model_settings
 
 CELLS = [["(V-C)/2", "V"], [0, "V/2"]]

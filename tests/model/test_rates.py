@@ -3,7 +3,7 @@ import pytest
 
 import rpsnoise as rn
 from rpsnoise.methods.compiled import drift_function
-from rpsnoise.model.simplex import lattice, round_to_lattice
+from rpsnoise.model.inputs.simplex import lattice, round_to_lattice
 from tests import definition
 from tests.definition import GAMES, RULES
 

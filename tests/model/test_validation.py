@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.model.simplex import lattice
+from rpsnoise.model.inputs.simplex import lattice
 from tests import definition
 
 GAME = rn.rock_scissors_paper()

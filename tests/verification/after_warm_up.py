@@ -10,7 +10,7 @@ import rpsnoise as rn
 from rpsnoise.analysis import cost
 from rpsnoise.methods.sampling.samplers import SAMPLERS
 from rpsnoise.methods.solvers import SOLVERS
-from rpsnoise.model.rules import NAMED_RULES
+from rpsnoise.model.rules.built_in import NAMED_RULES
 from rpsnoise.runtime import control
 from rpsnoise.runtime.refusals import Refusal
 

@@ -13,8 +13,8 @@ import pytest
 import rpsnoise as rn
 from rpsnoise.methods.sampling import time_averages
 from rpsnoise.methods.sampling.schemes import leaps
-from rpsnoise.model.rules import ALL_RULES
-from rpsnoise.model.simplex import round_to_lattice
+from rpsnoise.model.inputs.simplex import round_to_lattice
+from rpsnoise.model.rules.built_in import ALL_RULES
 from rpsnoise.runtime import control
 from rpsnoise.runtime.refusals import Refusal
 from tests.definition import GAMES, example_of

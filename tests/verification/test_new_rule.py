@@ -55,7 +55,7 @@ def test_one_file_and_the_exports_suffice(tmp_path):
     for folder in ("rpsnoise", "tests", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pyc*"))
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
-    rules = tmp_path / "rpsnoise/model/rules.py"
+    rules = tmp_path / "rpsnoise/model/rules/built_in.py"
     text = rules.read_text(encoding="utf-8").replace("ALL_RULES: ", RULES + "ALL_RULES: ")
     rules.write_text(text, encoding="utf-8")
     with (tmp_path / "rpsnoise/__init__.py").open("a") as exports:

@@ -9,9 +9,9 @@ import rpsnoise as rn
 from rpsnoise.methods.fokker_planck import backward
 from rpsnoise.methods.fokker_planck.mesh import Mesh
 from rpsnoise.methods.master_equation import exact
-from rpsnoise.model.catalogue import catalogue
-from rpsnoise.model.payoff_range import PayoffRange
-from rpsnoise.model.simplex import round_to_lattice
+from rpsnoise.model.games.catalogue import catalogue
+from rpsnoise.model.games.payoff_range import PayoffRange
+from rpsnoise.model.inputs.simplex import round_to_lattice
 
 
 def random_case(rng, d, turn):

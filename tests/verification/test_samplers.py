@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import rpsnoise as rn
-from rpsnoise.model.simplex import round_to_lattice
+from rpsnoise.model.inputs.simplex import round_to_lattice
 from rpsnoise.runtime import control
 from tests.definition import GAMES, RULES, within
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.model.payoff_range import PayoffRange
-from rpsnoise.model.rules import NAMED_RULES
+from rpsnoise.model.games.payoff_range import PayoffRange
+from rpsnoise.model.rules.built_in import NAMED_RULES
 from rpsnoise.runtime import control
 from rpsnoise.runtime.refusals import Unresolved
 

@@ -32,9 +32,9 @@ from numba.core import event
 from threadpoolctl import threadpool_limits
 
 import rpsnoise as rn
-from rpsnoise.files.pages import PAGES
 from rpsnoise.files.scenario import from_preset
-from rpsnoise.model.rules import NAMED_RULES
+from rpsnoise.model.rules.built_in import NAMED_RULES
+from rpsnoise.pages import PAGES
 from rpsnoise.runtime import store
 from rpsnoise.widgets.panels import scan, scanning
 from rpsnoise.widgets.state import State

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.files.pages import PAGES
 from rpsnoise.files.scenario import RULES, Scenario, dumps
 from rpsnoise.files.scenario_link import to_query
 from rpsnoise.model.fingerprint import fingerprint
 from rpsnoise.model.settings import game_settings
+from rpsnoise.pages import PAGES
 from tests.widgets.driving import failures, panel, point, press
 
 

@@ -12,10 +12,10 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 
 import rpsnoise as rn
 from rpsnoise import widgets
-from rpsnoise.files.pages import PAGES, SETTINGS
-from rpsnoise.files.pages.declaration import USUAL_CONTROLS
 from rpsnoise.files.scenario import Scenario, dumps, from_preset, loads
 from rpsnoise.files.scenario_link import from_query
+from rpsnoise.pages import PAGES, SETTINGS
+from rpsnoise.pages.declaration import USUAL_CONTROLS
 from tests.widgets.driving import failures, press, settle
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
@@ -61,7 +61,7 @@ def test_no_two_settings_share_a_name():
 def test_the_declarations_load_no_widget_library():
     code = "import sys, rpsnoise.files.scenario; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "rpsnoise.files.pages.explorer" in loaded
+    assert "rpsnoise.pages.explorer" in loaded
     assert not {"ipywidgets", "bqplot", "anywidget"} & set(loaded)
 
 

@@ -5,7 +5,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
 
 from rpsnoise.files.payoff_tables.reader import MOST_BYTES
-from rpsnoise.model.games import MatrixGame, rock_scissors_paper
+from rpsnoise.model.games.kinds import MatrixGame, rock_scissors_paper
 from rpsnoise.widgets.game_editor import GameEditor
 from rpsnoise.widgets.game_editor_grid import NAME, show_cell
 

@@ -5,8 +5,8 @@ import pytest
 
 import rpsnoise as rn
 from rpsnoise import widgets
-from rpsnoise.files.pages import PAGES
 from rpsnoise.files.scenario import Scenario, from_preset
+from rpsnoise.pages import PAGES
 from rpsnoise.widgets.panels import (
     absorption_points,
     density,

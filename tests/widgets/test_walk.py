@@ -2,7 +2,7 @@
 
 import pytest
 
-from rpsnoise.files.pages import PAGES
+from rpsnoise.pages import PAGES
 from tests.verification import walk
 
 AWKWARD = [

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 
-from ...model.formulas import parse as parse_formula
+from ...model.games.formulas import parse as parse_formula
 
 LARGEST_PAYOFF = 1e150
 _LONGEST_NUMBER = 100  # characters; it also bounds the backtracking of the patterns below

@@ -6,7 +6,7 @@ row missing could pass as a smaller game.
 
 import re
 
-from ...model.games import MOST_TYPES
+from ...model.games.kinds import MOST_TYPES
 from .cells import is_number, is_payoff, is_word, quote
 from .names import is_header, match_names, share_names
 from .rows import Remarks, Row, Square, Table, are_names, counts, is_caption

@@ -5,7 +5,7 @@ import io
 import numpy as np
 from numpy.lib import format as npy_format
 
-from ...model.games import MOST_TYPES
+from ...model.games.kinds import MOST_TYPES
 from .cells import cell_text
 from .rows import Square, make_rows
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from ...model.games import MatrixGame
+from ...model.games.kinds import MatrixGame
 from .cells import halves, is_payoff, quote, symbols
 from .layout import find_square
 from .payoffs import read_payoffs

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from itertools import islice
 
-from ...model.games import MatrixGame
+from ...model.games.kinds import MatrixGame
 from ...runtime.control import warn
 from ...runtime.warning_classes import InputWarning
 from .cells import is_number, quote, tidy

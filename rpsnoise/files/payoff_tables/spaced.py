@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from ...model.games import MOST_TYPES
+from ...model.games.kinds import MOST_TYPES
 from .cells import is_payoff, is_word
 from .rows import Row, counts, is_caption, make_row
 

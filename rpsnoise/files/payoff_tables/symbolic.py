@@ -7,7 +7,7 @@ bottom right of the table, with at most one row and one column of names.
 import re
 from itertools import takewhile
 
-from ...model.games import MOST_TYPES
+from ...model.games.kinds import MOST_TYPES
 from .cells import halves, is_number, is_payoff, is_word, symbols
 from .delimited import strict_splits
 from .layout import find_square

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse.csgraph import shortest_path
 
+from ...model.inputs.simplex import lattice
 from ...model.model import Model
-from ...model.simplex import lattice
 from ...runtime import control
 from . import jacobian, mutation, newton
 from .jacobian import Local

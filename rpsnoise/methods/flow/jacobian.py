@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import payoff_range, transitions
-from ...model.games import FUNCTION, MATRIX
+from ...model.games import payoff_range
+from ...model.games.kinds import FUNCTION, MATRIX
 from ...model.model import Model
-from ...model.rule_base import Growth, RuleData, growth_from_pairs
+from ...model.rules import transitions
+from ...model.rules.base import Growth, RuleData, growth_from_pairs
 from . import mutation
 
 ROUNDING = 2.0**-49

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.simplex import lattice
+from ...model.inputs.simplex import lattice
 from ...runtime import control
 from .jacobian import ROUNDING, Local
 

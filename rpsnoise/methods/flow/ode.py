@@ -4,8 +4,8 @@ import numpy as np
 from scipy.integrate import odeint, solve_ivp
 
 from ...kernels import switching
-from ...model import rules
 from ...model.model import Model
+from ...model.rules import built_in
 from ...runtime import control
 from ...runtime.refusals import Unresolved
 from ...runtime.warning_classes import ApproximationWarning, PrecisionWarning
@@ -120,7 +120,7 @@ class _Switching(Flow):
     resolution, stillness, slowest_cycle = 1e-7, 3e-3, 100.0
 
     def __init__(self, model: Model, x0: np.ndarray) -> None:
-        super().__init__(model.replace(rule=rules.Imitation()), x0)
+        super().__init__(model.replace(rule=built_in.Imitation()), x0)
         self._compiled = Compiled(self.model)
 
     def follow(self, u: np.ndarray, t: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import checks
+from ...model.inputs import checks
+from ...model.inputs.simplex import frequencies, lattice
 from ...model.model import Model
-from ...model.simplex import frequencies, lattice
 from ...runtime.refusals import TooLarge, TooManyTypes, Unresolved
 from ..estimates import Estimate, Field, certain
 from ..master_equation import exact

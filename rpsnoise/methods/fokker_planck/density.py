@@ -11,8 +11,8 @@ import numpy as np
 from scipy import ndimage, sparse, special
 from scipy.interpolate import PchipInterpolator
 
+from ...model.inputs.simplex import lattice
 from ...model.model import Model
-from ...model.simplex import lattice
 from ..master_equation import extended_range, lattice_rates
 from .grid import REACH, Grid, factorised, refined
 

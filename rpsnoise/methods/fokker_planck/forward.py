@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.inputs.simplex import lattice
 from ...model.model import Model
-from ...model.simplex import lattice
 from ...runtime import parallel
 from ...runtime.refusals import TooLarge, TooManyTypes, Unresolved
 from ..estimates import Distribution, certain_distribution

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.inputs.simplex import lattice
 from ...model.model import Model
-from ...model.simplex import lattice
 from ...runtime import control
 from ...runtime.refusals import Unresolved
 from ...runtime.warning_classes import ApproximationWarning

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...model.inputs.simplex import frequencies, lattice, round_to_lattice
 from ...model.model import Model
-from ...model.simplex import frequencies, lattice, round_to_lattice
 from ...runtime import parallel
 from ...runtime.control import warn
 from ...runtime.refusals import NeverAbsorbs, SeveralStationaryStates

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import one_mutant
-from ...model import transitions
 from ...model.model import Model
+from ...model.rules import transitions
 from ...runtime import parallel
 from . import extended_range, lattice_rates, size_limits
 

@@ -5,8 +5,9 @@ Rates are in extended range (see `extended_range`), so that strong selection can
 
 import numpy as np
 
-from ...model import games, payoff_range, transitions
+from ...model.games import kinds, payoff_range
 from ...model.model import Model
+from ...model.rules import transitions
 from ...runtime.control import check
 from ...runtime.refusals import Unresolved
 from . import extended_range
@@ -29,7 +30,7 @@ def _payoffs(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
     `types` is (m, 1), or (m, n) if each state has its own.
     """
     game, own_share = model.game, model.own_share
-    if game.data.kind != games.MATRIX or len(types) == game.n_types:
+    if game.data.kind != kinds.MATRIX or len(types) == game.n_types:
         payoffs = game.column_payoffs(_among_all(game.n_types, types, x), own_share)
         return np.take_along_axis(payoffs, types, axis=0)
     # In a matrix game the absent types, which may be hundreds, need not be visited.
@@ -71,7 +72,7 @@ def _rates(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
 
 def _states_at_once(model: Model, present: int) -> int:
     """Few enough to stay in the cache, and to be cancelled soon if a user's function is slow."""
-    if model.game.data.kind == games.MATRIX and model.rule.user_function is None:
+    if model.game.data.kind == kinds.MATRIX and model.rule.user_function is None:
         return max(1, 2**15 // present**2)
     return max(1, 2**13 // (present * model.game.n_types))
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...model.inputs.simplex import lattice
 from ...model.model import Model
-from ...model.simplex import lattice
 from ...runtime.control import warn
 from ...runtime.refusals import NeverAbsorbs, SeveralStationaryStates
 from ...runtime.warning_classes import ApproximationWarning

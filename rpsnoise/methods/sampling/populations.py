@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
-from ...model.simplex import round_to_lattice
 from .batches import Batch
 from .schemes import leaps
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from ...kernels import euler, ibs, long_steps
 from ...kernels.aliases import Move
 from ...kernels.driver import Steps
-from ...model import checks, mean_payoffs
+from ...model.games import mean_payoffs
+from ...model.games.payoff_range import payoff_scale
+from ...model.inputs import checks
 from ...model.model import Model
-from ...model.payoff_range import payoff_scale
 from ...runtime import control
 from ...runtime.warning_classes import TimeStepWarning
 from .time_scales import TimeScales, time_scales

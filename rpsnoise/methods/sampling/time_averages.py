@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.inputs.simplex import lattice, round_to_lattice
 from ...model.model import Model
-from ...model.simplex import lattice, round_to_lattice
 from ...runtime import control, parallel
 from ...runtime.warning_classes import SamplingWarning
 from ..estimates import Distribution

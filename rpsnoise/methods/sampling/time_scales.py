@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.fingerprint import fingerprint
-from ...model.games import MatrixGame
+from ...model.games.kinds import MatrixGame
 from ...model.model import Model
-from ...model.rules import Fermi
+from ...model.rules.built_in import Fermi
 from ...runtime import control
 from ..flow import equilibria, jacobian
 

@@ -12,8 +12,8 @@ from ...analysis.result import with_warnings
 from ...files.scenario import Scenario
 from ...methods.registry import METHODS
 from ...methods.sampling.schemes import leaps
+from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
-from ...model.simplex import round_to_lattice
 from ...runtime.refusals import NeverAbsorbs
 from ..budgets import attempt
 from . import fields

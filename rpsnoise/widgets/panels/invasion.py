@@ -14,9 +14,9 @@ from ...analysis.table import model_columns
 from ...figures import description, fixation
 from ...figures.curves import Curves
 from ...figures.description import Plot
-from ...files.pages.invasion import EVERY_TYPE
 from ...files.scenario import Scenario
 from ...model.settings import model_settings
+from ...pages.invasion import EVERY_TYPE
 from ...runtime.warning_classes import ApproximationWarning, PrecisionWarning
 from .. import described
 from ..budgets import within

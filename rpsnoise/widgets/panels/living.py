@@ -11,7 +11,7 @@ import ipywidgets as ipw
 import numpy as np
 
 from ...files.scenario import Scenario
-from ...model.simplex import round_to_lattice
+from ...model.inputs.simplex import round_to_lattice
 from ...runtime.control import scope
 from ...runtime.warning_classes import category_of
 from .. import budgets, jobs

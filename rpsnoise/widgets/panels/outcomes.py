@@ -11,8 +11,8 @@ import rpsnoise as rn
 
 from ...files.scenario import Scenario
 from ...methods.estimates import Estimate
+from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
-from ...model.simplex import round_to_lattice
 from ...runtime.control import scope
 from ...runtime.refusals import NeverAbsorbs, Refusal
 from ..budgets import attempt

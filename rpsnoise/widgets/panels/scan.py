@@ -9,9 +9,9 @@ import numpy as np
 from ...figures import absorption, fixation, stationary
 from ...figures.curves import Curves
 from ...figures.description import Plot
-from ...files.pages.scan import MEAN, TIME, WINS
 from ...files.scenario import Scenario
 from ...model.settings import model_settings
+from ...pages.scan import MEAN, TIME, WINS
 from ...runtime.warning_classes import InputWarning, PrecisionWarning, SamplingWarning
 from ..colourmaps import Scale
 from ..figure import CURSOR, TOP

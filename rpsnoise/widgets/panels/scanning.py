@@ -18,7 +18,7 @@ from ...figures.description import Band, Missing, Plot
 from ...files.scenario import Scenario
 from ...methods.registry import METHODS
 from ...model.fingerprint import game_recipe
-from ...model.games import Game
+from ...model.games.kinds import Game
 from ...model.model import Model
 from ...model.settings import by_owner, model_settings
 from ...runtime import control

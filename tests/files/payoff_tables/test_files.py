@@ -12,7 +12,7 @@ import pytest
 
 from rpsnoise.files.payoff_tables.reader import MOST_BYTES, read_bytes, read_game
 from rpsnoise.files.payoff_tables.sheets import MOST_UNPACKED
-from rpsnoise.model.games import MatrixGame
+from rpsnoise.model.games.kinds import MatrixGame
 
 A = [[3, -1], [0.5, 2]]
 SHEET = "xl/worksheets/sheet1.xml"

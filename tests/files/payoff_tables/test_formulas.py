@@ -7,7 +7,7 @@ import pytest
 
 from rpsnoise.files.payoff_tables.cells import parse_cell
 from rpsnoise.files.payoff_tables.reader import parse_game, read_bytes, read_text
-from rpsnoise.model.games import MatrixGame, rock_scissors_paper
+from rpsnoise.model.games.kinds import MatrixGame, rock_scissors_paper
 
 from .test_properties import TABLES, with_names, workbook
 

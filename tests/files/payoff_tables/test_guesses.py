@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 from rpsnoise.files.payoff_tables.reader import parse_game, read_game, read_text
-from rpsnoise.model.games import MatrixGame
+from rpsnoise.model.games.kinds import MatrixGame
 from rpsnoise.runtime.warning_classes import InputWarning
 
 DILEMMA = [[3, 0], [5, 1]]

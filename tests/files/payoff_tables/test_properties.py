@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from rpsnoise.files.payoff_tables.reader import parse_game, read_bytes, read_text
-from rpsnoise.model.games import MatrixGame
+from rpsnoise.model.games.kinds import MatrixGame
 
 NAMES = ["Rock", "Paper", "Tit for tat", "All D", "Größe", "Café", "C", "D", "S1", "<b>", "x'"]
 AWKWARD_NAMES = ["NaN", "=1+1", "a, b", "a; b", 'say "no"', "Type 7", "50%", "(x)", "#1 fan"]

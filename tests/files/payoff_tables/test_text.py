@@ -8,7 +8,7 @@ import pytest
 
 from rpsnoise.files.payoff_tables.cells import Notation, parse_cell, tidy
 from rpsnoise.files.payoff_tables.reader import MOST_BYTES, parse_game, read_text
-from rpsnoise.model.games import MatrixGame
+from rpsnoise.model.games.kinds import MatrixGame
 
 A = [[3, -1], [0.5, 2]]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.model.rule_base import Rule, Shortcuts
-from rpsnoise.model.rules import NAMED_RULES
+from rpsnoise.model.rules.base import Rule, Shortcuts
+from rpsnoise.model.rules.built_in import NAMED_RULES
 
 PAPER = rn.rock_scissors_paper(1.4)
 HAWK_DOVE = rn.MatrixGame([[-1, 2], [0, 1]])

@@ -6,7 +6,7 @@ import rpsnoise as rn
 from rpsnoise.methods.fokker_planck import backward
 from rpsnoise.methods.fokker_planck.mesh import Mesh
 from rpsnoise.methods.master_equation import exact
-from rpsnoise.model.simplex import lattice
+from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
 
 PAPER = rn.rock_scissors_paper(1.4)

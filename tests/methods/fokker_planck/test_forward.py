@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import rpsnoise as rn
-from rpsnoise.model.simplex import lattice
+from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
 
 PAPER = rn.rock_scissors_paper(1.4)

@@ -6,7 +6,7 @@ import pytest
 
 import rpsnoise as rn
 from rpsnoise.methods.master_equation import chain, exact, size_limits
-from rpsnoise.model.simplex import lattice
+from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
 from tests import master_equation as master
 

@@ -11,9 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .games import Game
+from ..inputs.simplex import lattice
+from .kinds import Game
 from .mean_payoffs import FUNCTION, MATRIX
-from .simplex import lattice
 
 # Each takes states and their payoffs as columns.
 _MEASURES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...model.model import Model
+from ..model.model import Model
 from .view_settings import Setting
 
 USUAL_CONTROLS = ("N", "mu", "face", "start", "seed")

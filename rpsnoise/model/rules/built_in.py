@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
-from .aliases import Row, Rows
-from .payoff_range import PayoffRange
-from .rule_base import (
+from ..games.payoff_range import PayoffRange
+from ..inputs import checks
+from ..inputs.aliases import Row, Rows
+from ..user.changes import Watch, watch_gamma
+from ..user.functions import UserFunction, call_gamma
+from .base import (
     Bounds,
     Growth,
     Rule,
@@ -24,8 +26,6 @@ from .rule_base import (
     parameter,
     selection_strength,
 )
-from .user import UserFunction, call_gamma
-from .watch import Watch, watch_gamma
 
 
 def _inverse(slope: float) -> float:

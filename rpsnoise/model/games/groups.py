@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import checks
+from ..inputs import checks
+from ..inputs.simplex import lattice
 from .cells import LARGEST_PAYOFF
 from .mean_payoffs import GROUP, GameData
-from .simplex import lattice
 
 LARGEST_GROUP = 500
 _MOST_ENTRIES = 300_000

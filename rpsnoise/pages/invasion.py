@@ -1,27 +1,22 @@
 """The page of single mutants."""
 
-from typing import TYPE_CHECKING
-
-from ...model.catalogue import catalogue
-from ...model.games import MatrixGame, rock_scissors_paper
-from ...model.model import Model
-from ...model.rules import Fermi, Moran
+from ..model.games.catalogue import catalogue
+from ..model.games.kinds import MatrixGame, rock_scissors_paper
+from ..model.model import Model
+from ..model.rules.built_in import Fermi, Moran
 from . import menus
 from .declaration import Page, Preset
-from .view_settings import Choice
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from .view_settings import AnyScenario, Choice
 
 EVERY_TYPE = "all"
 
 
-def _numbers(scenario: "Scenario") -> dict[str, str]:
+def _numbers(scenario: AnyScenario) -> dict[str, str]:
     """The mutation rate plays no part in the fate of one mutant."""
     return {name: text for name, text in menus.numbers(scenario).items() if name != "mu"}
 
 
-def _residents(scenario: "Scenario") -> dict[str, str]:
+def _residents(scenario: AnyScenario) -> dict[str, str]:
     """With more than three types, the curves of all pairs could not be told apart."""
     every = {EVERY_TYPE: "Every type"} if scenario.model.game.n_types <= 3 else {}
     return every | menus.types(scenario)

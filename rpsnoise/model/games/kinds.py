@@ -8,13 +8,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import checks, groups, labelled
-from .aliases import Numbers
+from ..inputs import checks, labelled
+from ..inputs.aliases import Numbers
+from ..inputs.parameters import Parameters, changed_parameters, checked_parameters
+from ..user.changes import Watch, watch_group, watch_payoffs
+from ..user.functions import PayoffFunction, UserFunction, check_arguments
+from . import groups
 from .cells import MOST_TYPES, Cells, payoff_matrix, read_cells
 from .mean_payoffs import FUNCTION, MATRIX, GameData, payoffs
-from .parameters import Parameters, changed_parameters, checked_parameters
-from .user import PayoffFunction, UserFunction, check_arguments
-from .watch import Watch, watch_group, watch_payoffs
 
 _NO_POWERS = np.zeros((0, 0), np.int64)
 

@@ -1,28 +1,23 @@
 """The page of outcomes against one of the model's numbers, and over two of them."""
 
-from typing import TYPE_CHECKING
-
-from ...model.catalogue import catalogue
-from ...model.games import rock_scissors_paper
-from ...model.model import Model
-from ...model.rules import Fermi, LocalUpdate
+from ..model.games.catalogue import catalogue
+from ..model.games.kinds import rock_scissors_paper
+from ..model.model import Model
+from ..model.rules.built_in import Fermi, LocalUpdate
 from . import menus
 from .declaration import Page, Preset
 from .presets import FIXED_POINT
-from .view_settings import Choice
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from .view_settings import AnyScenario, Choice
 
 WINS, TIME, MEAN = "wins", "time", "mean"
 
 
-def _other_numbers(scenario: "Scenario") -> dict[str, str]:
+def _other_numbers(scenario: AnyScenario) -> dict[str, str]:
     across = scenario.setting("over")
     return {name: text for name, text in menus.numbers(scenario).items() if name != across}
 
 
-def _quantities(scenario: "Scenario") -> dict[str, str]:
+def _quantities(scenario: AnyScenario) -> dict[str, str]:
     """With mutation no type wins for good, so a scan over μ can show only the mean."""
     mean = {MEAN: "Long-run mean"}
     if "mu" in (scenario.setting("over"), scenario.setting("and_over")):

@@ -5,7 +5,7 @@ Each takes the focal player's type and the counts of its co-players. Type 0 alwa
 
 import numpy as np
 
-from . import checks
+from ..inputs import checks
 
 
 def voluntary_public_goods(

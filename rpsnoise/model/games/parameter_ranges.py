@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
+from ..settings import game_settings
 from .catalogue import ENTRIES, catalogue_name
-from .games import Game, GroupGame
 from .groups import largest_group
+from .kinds import Game, GroupGame
 from .repeated import RepeatedGame
-from .settings import game_settings
 
 
 class Range(NamedTuple):

@@ -1,15 +1,11 @@
 """The options of menus that follow the model: its numbers, and its types."""
 
-from typing import TYPE_CHECKING
-
-from ...model.ranges import parameter_ranges
-from ...model.settings import model_settings
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from ..model.games.parameter_ranges import parameter_ranges
+from ..model.settings import model_settings
+from .view_settings import AnyScenario
 
 
-def numbers(scenario: "Scenario") -> dict[str, str]:
+def numbers(scenario: AnyScenario) -> dict[str, str]:
     """The numbers of the game, the rule and the population, as `Model.replace` names them."""
     model = scenario.model
     of_game = [(known.title, name) for name, known in parameter_ranges(model.game).items()]
@@ -22,6 +18,6 @@ def numbers(scenario: "Scenario") -> dict[str, str]:
     return dict(zip(model_settings(model), texts, strict=True))
 
 
-def types(scenario: "Scenario") -> dict[str, str]:
+def types(scenario: AnyScenario) -> dict[str, str]:
     """The types' names, by their numbers from 0."""
     return {str(i): label for i, label in enumerate(scenario.model.game.labels)}

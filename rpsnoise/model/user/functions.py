@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .aliases import FunctionOrAddress, Numbers, Row, Rows
-from .labelled import in_order
-from .parameters import Parameters
+from ..inputs.aliases import FunctionOrAddress, Numbers, Row, Rows
+from ..inputs.labelled import in_order
+from ..inputs.parameters import Parameters
 
 GAMMA_ROUNDING = 1e-12
 """A γ this far outside [0, 1] is put down to the rounding of the payoffs."""

@@ -5,10 +5,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from . import checks
-from .aliases import Numbers
+from ..inputs import checks
+from ..inputs.aliases import Numbers
+from ..inputs.parameters import Parameters, checked_name
 from .formulas import Formula, parse
-from .parameters import Parameters, checked_name
 
 Cells: TypeAlias = tuple[tuple[float | str, ...], ...]
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...model.games import rock_scissors_paper
-from ...model.model import Model
-from ...model.rules import LocalUpdate
+from ..model.games.kinds import rock_scissors_paper
+from ..model.model import Model
+from ..model.rules.built_in import LocalUpdate
 from .declaration import Preset
 
 FIXED_POINT = 1 / 2, 1 / 3, 1 / 6

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from . import checks
-from .aliases import FunctionOrAddress
-from .payoff_range import PayoffRange
-from .watch import Watch
+from ..games.payoff_range import PayoffRange
+from ..inputs import checks
+from ..inputs.aliases import FunctionOrAddress
+from ..user.changes import Watch
 
 _ROUNDING = 1 + 1e-14
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from . import checks, group_payoffs
-from .games import Game, GroupGame, MatrixGame, rock_scissors_paper
+from ..inputs import checks
+from . import group_payoffs
+from .kinds import Game, GroupGame, MatrixGame, rock_scissors_paper
 
 
 class Parameter(NamedTuple):

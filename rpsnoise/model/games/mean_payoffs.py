@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .aliases import FunctionOrAddress, Row, Rows
-from .user import call_payoffs
+from ..inputs.aliases import FunctionOrAddress, Row, Rows
+from ..user.functions import call_payoffs
 
 MATRIX, GROUP, FUNCTION = range(3)
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from . import checks
-from .aliases import Numbers
+from ..inputs import checks
+from ..inputs.aliases import Numbers
+from ..inputs.parameters import Parameters
 from .cells import MOST_TYPES
-from .games import MatrixGame
-from .parameters import Parameters
+from .kinds import MatrixGame
 
 
 class Strategy(NamedTuple):

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .parameters import Parameters
-from .user import UserFunction
+from ..inputs.parameters import Parameters
+from .functions import UserFunction
 
 Calls: TypeAlias = list[tuple[Any, ...]]
 """The arguments with which a function is tried."""

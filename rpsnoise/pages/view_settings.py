@@ -2,15 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from ...model import checks
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from ..model.inputs import checks
+from ..model.model import Model
 
 Value = str | float | bool
 LONGEST_TEXT = 200
+
+
+class AnyScenario(Protocol):
+    """What a setting may ask of the scenario that holds it."""
+
+    @property
+    def model(self) -> Model: ...
+
+    def setting(self, name: str) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,7 @@ class Setting:
     """The label of its control, as HTML. Without one it has no control."""
     _: KW_ONLY
     default: Value = ""
-    applies: Callable[["Scenario"], bool] = lambda scenario: True
+    applies: Callable[[AnyScenario], bool] = lambda scenario: True
     """The control is hidden while this is false."""
 
     def check(self, value: Any) -> Value:
@@ -34,7 +41,7 @@ class Setting:
         """The value that a link or a button gives as text."""
         return text
 
-    def in_effect(self, value: Value, scenario: "Scenario") -> Value:
+    def in_effect(self, value: Value, scenario: AnyScenario) -> Value:
         """What a stored value comes to in this scenario."""
         return value
 
@@ -57,10 +64,10 @@ class Choice(Text):
     stands in for it, or else the first option.
     """
 
-    options: Mapping[str, str] | Callable[["Scenario"], Mapping[str, str]]
+    options: Mapping[str, str] | Callable[[AnyScenario], Mapping[str, str]]
     """The plain text in the menu, by value."""
 
-    def offered(self, scenario: "Scenario") -> Mapping[str, str]:
+    def offered(self, scenario: AnyScenario) -> Mapping[str, str]:
         return self.options(scenario) if callable(self.options) else self.options
 
     def check(self, value: Any) -> str:
@@ -68,7 +75,7 @@ class Choice(Text):
             return super().check(value)
         return checks.choice(self.name, value, self.options)
 
-    def in_effect(self, value: Value, scenario: "Scenario") -> Value:
+    def in_effect(self, value: Value, scenario: AnyScenario) -> Value:
         offered = self.offered(scenario)
         return next(option for option in (value, self.default, *offered) if option in offered)
 

@@ -7,9 +7,9 @@ therefore choose the formula at run time, by a chain of comparisons that is buil
 from collections.abc import Callable
 from typing import Any
 
-from .aliases import Row, Rows
-from .rule_base import Rule, RuleData
-from .rules import ALL_RULES
+from ..inputs.aliases import Row, Rows
+from .base import Rule, RuleData
+from .built_in import ALL_RULES
 
 Formula = Callable[[RuleData, Any, Any, Any], Any]
 

@@ -1,0 +1,1 @@
+"""The kinds of game, the catalogue, and the payoffs that they give."""

@@ -1,0 +1,1 @@
+"""The update rules, and the transition probabilities that follow from them."""

@@ -1,0 +1,1 @@
+"""Users' own Python functions: calling them, and noticing when they change."""
