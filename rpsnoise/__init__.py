@@ -5,9 +5,9 @@ After Traulsen, Claussen and Hauert, Phys. Rev. E 85, 041901 (2012). The names b
 """
 
 from .analysis.absorption import Absorption, absorption
-from .analysis.fixation import fixation
+from .analysis.fixation import Fixation, fixation
 from .analysis.fixed_points import FixedPoint, fixed_points
-from .analysis.fluctuations import fluctuations
+from .analysis.fluctuations import Fluctuations, fluctuations
 from .analysis.limit_cycle import limit_cycle
 from .analysis.result import Trajectory
 from .analysis.stationary import Stationary, stationary
@@ -31,6 +31,7 @@ from .model.rules.built_in import (
     PairwiseRule,
     Proportional,
 )
+from .runtime.refusals import Refusal
 from .runtime.warning_classes import (
     ApproximationWarning,
     FailureWarning,
@@ -54,7 +55,9 @@ __all__ = [
     "ExponentialMoran",
     "FailureWarning",
     "Fermi",
+    "Fixation",
     "FixedPoint",
+    "Fluctuations",
     "FunctionGame",
     "FunctionWarning",
     "Game",
@@ -69,6 +72,7 @@ __all__ = [
     "PairwiseRule",
     "PrecisionWarning",
     "Proportional",
+    "Refusal",
     "ResultWarning",
     "Rule",
     "SamplingWarning",

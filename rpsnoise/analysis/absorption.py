@@ -16,7 +16,9 @@ from ..methods.sampling.seeds import Seed, whole_seed
 from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import parallel
-from .choice import answer_by
+from ..runtime.refusals import Refusal
+from . import advice
+from .choice import ROUGH, answer_by
 from .result import Result, with_warnings
 from .start import start
 from .table import estimate
@@ -98,13 +100,13 @@ def absorption(
     Parameters
     ----------
     model : Model
-        The population. Its `mu` must be 0.
+        The population. It must have no mutation that changes a type.
     x0 : array_like, dict or pandas.Series, optional
         The start: frequencies, or whole counts that sum to N, in the order of the types or by
         their names, such as ``{"Defect": 1, "Cooperate": ...}``. By default it is the interior
         fixed point if there is exactly one, and else the centre.
     method : str, default "leap"
-        "auto" takes a solver where one is quick and sure, and else "leap".
+        "auto" takes a solver where one is quick and accurate, and else "leap".
 
         The samplers follow many populations. "leap" takes long steps and keeps rare types as whole
         individuals, so it is right for any N and start. "ibs" simulates every single event. "sde"
@@ -136,7 +138,7 @@ def absorption(
 
     Raises
     ------
-    ValueError
+    Refusal
         If the model has mutation, if a solver cannot vouch for its answer, or if without `t_max`
         a run outlasts both 10⁶ and 100 N generations.
 
@@ -173,20 +175,28 @@ def absorption(
         tasks = [partial(job.sample, first, size) for first in range(0, job.runs, size)]
         return summarise(job, parallel.gather(tasks, threads, progress))
 
-    _refuse_mutation(model)
+    with advice.in_refusals("stationary", model, x0, opening="Or ask for stationary with"):
+        _refuse_mutation(model)
     checks.whole("runs", runs, 1, 10**10)
     parallel.thread_count(threads)
     seed = whole_seed(seed)
-    return with_warnings(
-        partial(answer_by, method, "absorption", model, x0, ask, sampler_options=(t_max, dt))
-    )
+    answer = partial(answer_by, method, "absorption", model, x0, ask, _is_rough, (t_max, dt))
+    with advice.in_refusals("absorption", model, x0, failed=method):
+        return with_warnings(answer)
+
+
+def _is_rough(found: Absorption) -> bool:
+    unknown = np.isnan(found.conditional_time) & (found.probability_error > 0)
+    loose_chance = found.probability_error > ROUGH * found.probability
+    loose_time = found.conditional_time_error > ROUGH * found.conditional_time
+    return bool((unknown | loose_chance | loose_time).any())
 
 
 def _refuse_mutation(model: Model) -> None:
-    if isinstance(model, Model) and model.mu > 0:
-        raise ValueError(
+    if isinstance(model, Model) and model.arising.any_type:
+        raise Refusal(
             f"absorption needs mu = 0, not {model.mu:g}, since mutation brings lost types back: "
-            "use model.replace(mu=0), or ask for stationary(model)"
+            "use model.replace(mu=0)"
         )
 
 
@@ -216,7 +226,8 @@ def plan(
 
 def summarise(job: AbsorbingRuns, tallies: Iterable[Tally]) -> Absorption:
     """The result of all the runs."""
-    found, unfinished = job.summarise(tallies)
+    with advice.in_warnings("absorption", job.model, job.x0, job.sampler.name):
+        found, unfinished = job.summarise(tallies)
     return Absorption(
         model=job.model,
         method=job.sampler.name,

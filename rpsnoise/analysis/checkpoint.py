@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..model import rates
 from ..model.fingerprint import game_digest
 from ..model.model import Model
 from ..model.user.changes import spread_states
@@ -62,7 +63,7 @@ def describe(model: Model, version: int = VERSION) -> dict[str, Entry]:
         # Single precision hides the last digits, in which other libraries may differ.
         d = game.n_types
         x = spread_states(max(4, 2000 // d**2) - 1, d)
-        values = model.rates(x).astype("<f4").tobytes()
+        values = rates.rates(model, x).astype("<f4").tobytes()
         described["values"] = hashlib.sha256(values).hexdigest()[:16]
     return described
 

@@ -1,17 +1,20 @@
-"""What `method="auto"` does: it takes a solver where one is quick and sure."""
+"""What `method="auto"` does: it takes the first solver whose answer is good."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
-from ..methods.automatic import solvers_to_try
+from ..methods.choice import AUTO, FALLBACK, candidates
 from ..model.model import Model
 from ..runtime import control
 from ..runtime.refusals import TooLarge, TooManyTypes, Unresolved
 from ..runtime.warning_classes import ApproximationWarning, any_of
-from .start import start
+from .result import Result, with_warnings
+from .start import quiet_start
 
-AUTO, FALLBACK = "auto", "leap"
-R = TypeVar("R")
+ROUGH = 0.01
+"""The relative error above which the next solver is tried."""
+R = TypeVar("R", bound=Result)
 
 
 def answer_by(
@@ -20,33 +23,34 @@ def answer_by(
     model: Model,
     x0: Any,
     ask: Callable[[str], R],
+    is_rough: Callable[[R], bool],
     sampler_options: tuple[float | None, ...],
 ) -> R:
-    """`ask(method)`, with "auto" resolved. An option that only samplers have rules out solvers."""
-    if method != AUTO:
+    """`ask(method)`, with "auto" resolved. An option that only samplers have rules out solvers.
+
+    "auto" passes over a solver that refuses or doubts its answer, and keeps a rough answer only if
+    no other solver does better. A refusal that concerns the population itself is passed on.
+    """
+    if method != "auto":
         return ask(method)
     if any(option is not None for option in sampler_options):
-        return ask(FALLBACK)
-    return _first_sure_answer(question, model, x0, ask)
-
-
-def _first_sure_answer(question: str, model: Model, x0: Any, ask: Callable[[str], R]) -> R:
-    """`ask(method)` for the first quick solver that neither refuses nor doubts, or else for leaps.
-
-    A refusal that concerns the population itself, such as that it never absorbs, is passed on.
-    """
-    with control.scope():  # the chosen method gives its own warnings about the start
-        needs_start = x0 is not None or question == "absorption" or not isinstance(model, Model)
-        x = start(model, x0, "ode") if needs_start else None
-        candidates = solvers_to_try(question, model, x)
-    for method in candidates:
+        return ask(FALLBACK.name)
+    x, best = quiet_start(question, model, x0), None
+    *solvers, sampler = candidates(question, model, AUTO, x)
+    for solver in solvers:
         try:
-            with control.scope() as messages:
-                result = ask(method)
+            with control.scope():
+                result = with_warnings(partial(ask, solver.name))
         except (TooLarge, TooManyTypes, Unresolved):
             continue
-        if not any_of(messages, ApproximationWarning):
-            for message in messages:
-                control.warn(message)
-            return result
-    return ask(FALLBACK)
+        if any_of(result.warnings, ApproximationWarning):
+            continue
+        if not is_rough(result):
+            best = result
+            break
+        best = best or result
+    if best is None:
+        return ask(sampler.name)
+    for message in best.warnings:
+        control.warn(message)
+    return best

@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..methods.sampling import batches, schemes
+from ..model import rates
 from ..model.games.kinds import MatrixGame
 from ..model.inputs import checks
 from ..model.inputs.simplex import round_to_lattice
@@ -30,11 +31,10 @@ def _paper_steps(model: Model, x: np.ndarray) -> Callable[[int], None]:
     def steps(count: int) -> None:
         for _ in range(count):
             control.check()
-            noise = np.matvec(model.noise(x), rng.standard_normal(x[:, 1:].shape)) * np.sqrt(
-                schemes.PAPER_DT
-            )
+            kicks = rng.standard_normal(x[:, 1:].shape) * np.sqrt(schemes.PAPER_DT)
+            noise = np.matvec(rates.noise(model, x), kicks)
             noise = np.column_stack([noise, -noise.sum(axis=1)])
-            moved = np.maximum(x + model.drift(x) * schemes.PAPER_DT + noise, 0)
+            moved = np.maximum(x + rates.drift(model, x) * schemes.PAPER_DT + noise, 0)
             x[:] = moved / moved.sum(axis=1, keepdims=True)
 
     return steps

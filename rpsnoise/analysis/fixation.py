@@ -11,6 +11,7 @@ from ..model.model import Model
 from ..runtime import control, parallel
 from ..runtime.refusals import NeverAbsorbs, SeveralStationaryStates
 from ..runtime.warning_classes import ApproximationWarning, PrecisionWarning
+from . import advice
 from .model_check import check_model
 from .result import Result, with_warnings
 
@@ -92,7 +93,7 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
 
     Raises
     ------
-    ValueError
+    Refusal
         If N is too large for the memory, or w so large that it magnifies rounding errors.
 
     References
@@ -109,7 +110,14 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     >>> print(result.probability[0, 1].round(4))
     0.8645
     """
-    return with_warnings(lambda: parallel.gather([partial(_solve, model)], 1, progress)[0])
+    with control.scope():
+        check_model(model)
+    resident, mutant = model.game.labels[:2]
+    x0 = f"{{{mutant!r}: 1, {resident!r}: ...}}"
+    opening = f"For one pair of types, ask for absorption(model.replace(mu=0), {x0}) with"
+    clonal = model.replace(mu=0.0) if model.mu else model
+    with advice.in_refusals("absorption", clonal, {mutant: 1, resident: ...}, opening=opening):
+        return with_warnings(lambda: parallel.gather([partial(_solve, model)], 1, progress)[0])
 
 
 def _solve(model: Model) -> Fixation:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..methods.flow import equilibria, mutation, stability
+from ..methods.flow import equilibria, stability
 from ..model.model import Model
 from .fixed_point_list import FixedPoints
 from .model_check import check_model
@@ -93,7 +93,7 @@ def fixed_points(model: Model) -> FixedPoints:
 
 
 def _interior(model: Model) -> np.ndarray | None:
-    if mutation.acts(model):
+    if model.arising.any_type:
         isolated, continuum = equilibria.with_mutation_inside(model)
     else:
         isolated, continuum = equilibria.on_face(model, list(range(model.game.n_types)))

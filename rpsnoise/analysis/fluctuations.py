@@ -10,6 +10,7 @@ from ..methods.flow import attractors
 from ..methods.fokker_planck import linear, linear_noise
 from ..model.inputs import checks
 from ..model.model import Model
+from . import advice
 from .model_check import check_model
 from .result import Result, with_warnings
 from .start import start
@@ -121,7 +122,7 @@ def fluctuations(model: Model, x0: Any = None) -> Fluctuations:
 
     Raises
     ------
-    ValueError
+    Refusal
         If there is no stable fixed point, or if there are several and no `x0`.
 
     Warns
@@ -147,7 +148,8 @@ def fluctuations(model: Model, x0: Any = None) -> Fluctuations:
         points = attractors.equilibria_of(model)
         noise = linear_noise.at(model, linear.stable_point(model, points, given).x)
         error = linear.errors(model, noise, points)
-        linear.warn_if_poor(model, noise, error)
+        with advice.in_warnings("stationary", model, None, "linear", "Try stationary with"):
+            linear.warn_if_poor(model, noise, error)
         return Fluctuations(
             model=model,
             method="linear",
@@ -157,4 +159,6 @@ def fluctuations(model: Model, x0: Any = None) -> Fluctuations:
             **noise._asdict(),
         )
 
-    return with_warnings(compute)
+    opening = "For the mean and the spread, ask for stationary with"
+    with advice.in_refusals("stationary", model, x0, "linear", opening):
+        return with_warnings(compute)

@@ -34,7 +34,7 @@ def start(model: Model, x0: Numbers, method: str) -> np.ndarray:
     counts = round_to_lattice(x, model.N)
     lost = [label for label, gone in zip(labels, (counts == 0) & (x > 1e-12), strict=True) if gone]
     # With mutation, a default start is only where a stationary average sets out from.
-    if lost and (x0 is not None or model.mu == 0):
+    if lost and (x0 is not None or not model.arising.any_type):
         used = {label: int(count) for label, count in zip(labels, counts, strict=True) if count}
         control.warn(
             f"in whole individuals, the start has no {' and no '.join(lost):.200}: at N = "
@@ -43,3 +43,10 @@ def start(model: Model, x0: Numbers, method: str) -> np.ndarray:
             InputWarning,
         )
     return counts / model.N
+
+
+def quiet_start(question: str, model: Model, x0: Numbers) -> np.ndarray | None:
+    """The start for choosing a method, without warnings; None if the question needs none."""
+    with control.scope():
+        check_model(model)
+        return None if x0 is None and question == "stationary" else start(model, x0, "ode")

@@ -13,8 +13,10 @@ from ..methods.sampling.time_averages import long_run
 from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import control, parallel
+from ..runtime.refusals import Refusal
 from ..runtime.warning_classes import InputWarning
-from .choice import answer_by
+from . import advice
+from .choice import ROUGH, answer_by
 from .result import Result, with_warnings
 from .start import start
 from .table import estimate
@@ -96,14 +98,14 @@ def stationary(
     Parameters
     ----------
     model : Model
-        The population. Its `mu` must be above 0.
+        The population. It must have a mutation that changes some type.
     x0 : array_like, dict or pandas.Series, optional
         The start: frequencies, or whole counts that sum to N, in the order of the types or by
         their names, such as ``{"Defect": 1, "Cooperate": ...}``. By default it is the interior
         fixed point if there is exactly one, and else the centre. A sampler's chains start there,
         and "linear" picks its fixed point by it.
     method : str, default "leap"
-        "auto" takes a solver where one is quick and sure, and else "leap".
+        "auto" takes a solver where one is quick and accurate, and else "leap".
 
         The samplers average over time. "leap" takes long steps and keeps rare types as whole
         individuals, so it is right for any N and μ. "ibs" simulates every single event. "sde" is
@@ -139,7 +141,7 @@ def stationary(
 
     Raises
     ------
-    ValueError
+    Refusal
         If the model has no mutation, or if a solver cannot vouch for its answer.
 
     Warns
@@ -162,11 +164,8 @@ def stationary(
     >>> result.mean.round(3), result.std.round(3)
     (array([0.307, 0.472, 0.221]), array([0.093, 0.099, 0.066]))
     """
-    if isinstance(model, Model) and model.mu == 0:
-        raise ValueError(
-            "stationary needs mu > 0, since with mu = 0 one type takes over for good: use "
-            "model.replace(mu=...), or ask for absorption(model)"
-        )
+    with advice.in_refusals("absorption", model, x0, opening="Or ask for absorption with"):
+        _require_mutation(model)
     t_max = None if t_max is None else checks.positive("t_max", t_max, 1e30)
     burn_in = None if burn_in is None else checks.real("burn_in", burn_in, 0, 1e30)
     seed = whole_seed(seed)
@@ -181,10 +180,12 @@ def stationary(
                     "an average over a finite time, use 'leap'",
                     InputWarning,
                 )
-            return parallel.gather([partial(_solve, model, chosen, x0)], threads, progress)[0]
+            with advice.in_warnings("stationary", model, None, name):
+                return parallel.gather([partial(_solve, model, chosen, x0)], threads, progress)[0]
         x = start(model, x0, name)
         scheme = chosen.scheme(model, dt)
-        found = long_run(model, chosen, scheme, x, seed, t_max, burn_in, threads, progress)
+        with advice.in_warnings("stationary", model, None, name):
+            found = long_run(model, chosen, scheme, x, seed, t_max, burn_in, threads, progress)
         return Stationary(
             model=model,
             method=name,
@@ -196,11 +197,21 @@ def stationary(
             **found.distribution._asdict(),
         )
 
-    return with_warnings(
-        partial(
-            answer_by, method, "stationary", model, x0, ask, sampler_options=(t_max, burn_in, dt)
-        )
-    )
+    sampler_options = t_max, burn_in, dt
+    answer = partial(answer_by, method, "stationary", model, x0, ask, _is_rough, sampler_options)
+    with advice.in_refusals("stationary", model, x0, failed=method):
+        return with_warnings(answer)
+
+
+def _require_mutation(model: Model) -> None:
+    if isinstance(model, Model) and not model.arising.any_type:
+        lack = "a mutation matrix that changes some type" if model.mu else "mu > 0"
+        raise Refusal(f"stationary needs {lack}, since otherwise a lost type never returns")
+
+
+def _is_rough(found: Stationary) -> bool:
+    loose_mean = found.mean_error > ROUGH * found.mean
+    return bool((loose_mean | (found.std_error > ROUGH * found.std)).any())
 
 
 def _solve(model: Model, solver: Solver, x0: Any) -> Stationary:

@@ -100,7 +100,7 @@ def _path(
 ) -> Trajectory:
     x0 = start(model, x0, method.name)
     result = partial(Trajectory, model=model, method=method.name, x0=x0)
-    taken_over = model.mu == 0 and np.count_nonzero(x0) == 1
+    taken_over = not model.arising.any_type and np.count_nonzero(x0) == 1
     if isinstance(method, Solver):
         refuse_dt(method, dt)
         assert method.trajectory is not None

@@ -14,8 +14,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..kernels import formulas
+from ..model import rates
 from ..model.games import payoff_range
 from ..model.games.mean_payoffs import FUNCTION
+from ..model.inputs.simplex import frequencies
 from ..model.model import Model
 from ..model.user import functions
 from ..model.user.changes import outer_variables
@@ -164,13 +166,14 @@ class Compiled:
         if self._errors:
             raise self._errors.pop()
         # A compiled function cannot raise, so look for the fault again in Python, along the way.
+        model, x = self._model, frequencies(x, len(x))
         times = np.linspace(0, dt, max(2, 4000 // len(x) ** 2))
-        ahead = np.maximum(x + np.outer(times, self._model.drift(x)), 0)
-        self._model.rates(ahead / ahead.sum(axis=1, keepdims=True))
+        ahead = np.maximum(x + np.outer(times, rates.drift(model, x)), 0)
+        rates.rates(model, ahead / ahead.sum(axis=1, keepdims=True))
         raise ValueError(
-            f"{self._model.rule} gives no valid probabilities near x = {x.tolist()}, where the "
-            f"payoffs are {self._model.payoffs(x).tolist()}: check your functions there, or use a "
-            "smaller w or a larger baseline"
+            f"{model.rule} gives no valid probabilities near x = {x.tolist()}, where the "
+            f"payoffs are {rates.payoffs(model, x).tolist()}: check your functions there, or use "
+            "a smaller w or a larger baseline"
         )
 
 

@@ -2,11 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from ..model.model import Model
 from .estimates import Distribution, Estimate
+
+
+class Outlook(NamedTuple):
+    """What a method expects of a question about a model, before it does any work."""
+
+    obstacle: str = ""
+    """Why it does not apply; empty if it does."""
+    seconds: float = 0.0
+    """Of one processor, to a factor of two or so. This is a formula, and never a measurement."""
+    memory: float = 0.0
+    """The peak, in bytes."""
+    sure: bool = False
+    """Whether it will find the answer, if the population has one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +33,12 @@ class Method:
     """Its name in a figure's legend."""
     whole_individuals: bool
     """Whether it starts from whole counts, so that a start is rounded to them."""
+    outlook: Callable[[str, Model, int], Outlook] = lambda question, model, d: Outlook()
+    """Takes a question that it answers, the model, and the number of types that take part."""
+    is_limit: bool = False
+    """Whether it answers for a limit of the model, such as μ → 0, and not for the model itself."""
+    samples: ClassVar[bool] = False
+    """Whether it draws random numbers."""
 
     def answers(self, question: str) -> bool:
         """Whether it answers "trajectory", "absorption" or "stationary"."""

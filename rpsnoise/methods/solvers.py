@@ -1,14 +1,53 @@
-"""The solvers, each declared once."""
+"""The solvers, each declared once: what it answers, where it applies, and what it costs."""
 
 import numpy as np
 
 from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
-from .declaration import Solver
+from .declaration import Outlook, Solver
 from .estimates import Distribution, Estimate, certain_distribution
 from .flow import ode
 from .fokker_planck import backward, forward, linear
-from .master_equation import exact, rare_mutations
+from .master_equation import exact, lattice_rates, rare_mutations, size_limits
+
+_NARROW_DENSITY = 10**6
+"""From this N on, a stationary density of three types needs the finest grids."""
+_MOST_TYPES_FOR_LINEAR = 30
+_RARE_MUTANTS = 0.01
+"""The mutants per generation up to which the limit of rare mutations is worth trying."""
+
+
+def _exact_outlook(question: str, model: Model, d: int) -> Outlook:
+    if d == 1:
+        return Outlook(sure=True)
+    return Outlook(lattice_rates.lack_of_digits(model), *size_limits.cost(model.N, d), sure=True)
+
+
+def _pde_outlook(question: str, model: Model, d: int) -> Outlook:
+    if d > 3:
+        return Outlook("it takes two or three types")
+    if model.N > (backward if question == "absorption" else forward).LARGEST_N:
+        return Outlook("rounding hides single steps at this N")
+    if model.rule.steepness == np.inf:
+        return Outlook("no mesh resolves a drift that jumps")
+    if d < 3:
+        return Outlook(seconds=0.2, memory=5e7)
+    if question == "absorption":
+        return Outlook(seconds=0.35, memory=1e8)
+    # The memory is that of the worst case, a thin ring round a limit cycle.
+    seconds = 0.35 if model.N < _NARROW_DENSITY else 2.0
+    return Outlook(seconds=seconds, memory=float(np.clip(8e3 * model.N, 5e7, 3e8)))
+
+
+def _rare_outlook(question: str, model: Model, d: int) -> Outlook:
+    obstacle = "mutations are not rare" if model.arising.mutants > _RARE_MUTANTS else ""
+    return Outlook(obstacle, *size_limits.cost_of_pairs(model.N, d))
+
+
+def _linear_outlook(question: str, model: Model, d: int) -> Outlook:
+    if d > _MOST_TYPES_FOR_LINEAR:
+        return Outlook("the fixed points of so many types take too long to find")
+    return Outlook(seconds=0.02 * d, memory=3e7)
 
 
 def _exact_absorption(model: Model, x0: np.ndarray) -> Estimate:
@@ -30,6 +69,7 @@ SOLVERS = (
         name="exact",
         title="Master equation",
         whole_individuals=True,
+        outlook=_exact_outlook,
         absorption=_exact_absorption,
         stationary=_exact_stationary,
     ),
@@ -37,16 +77,24 @@ SOLVERS = (
         name="pde",
         title="Fokker–Planck",
         whole_individuals=False,
+        outlook=_pde_outlook,
         absorption=backward.absorption_at,
         stationary=forward.stationary_state,
+    ),
+    Solver(
+        name="rare",
+        title="Rare mutations",
+        whole_individuals=False,
+        outlook=_rare_outlook,
+        is_limit=True,
+        stationary=_rare_stationary,
     ),
     Solver(
         name="linear",
         title="Linear noise",
         whole_individuals=False,
+        outlook=_linear_outlook,
         stationary=linear.stationary_state,
     ),
-    Solver(
-        name="rare", title="Rare mutations", whole_individuals=False, stationary=_rare_stationary
-    ),
 )
+"""The better of two solvers of a question comes first."""

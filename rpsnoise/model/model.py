@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import rates
+from .arising import Arising
 from .games.kinds import Game
 from .games.mean_payoffs import FUNCTION
 from .games.payoff_range import PayoffRange, payoff_scale, probes
@@ -104,7 +106,7 @@ class Model:
         if self.calls_user_function:
             d = self.game.n_types
             # A user's function has no known range, so try it now at states all over the simplex.
-            self.rates(probes(d).T[-max(2, 20_000 // d**2) :])
+            rates.rates(self, probes(d).T[-max(2, 20_000 // d**2) :])
 
     def __repr__(self) -> str:
         settings = self.__getstate__()
@@ -229,12 +231,20 @@ class Model:
         return self.rule.user_function is not None or self.game.data.kind == FUNCTION
 
     @cached_property
+    def arising(self) -> Arising:
+        """For the methods: which types can arise where they are absent."""
+        return Arising(self.mu, self.mutation, self.game.n_types, self.N)
+
+    @cached_property
     def rule_data(self) -> RuleData:
         """For the methods: the rule and the mutation as plain numbers."""
         rule, game, d = self.rule, self.game, self.game.n_types
         first, second = [*rule.parameters.values(), 0.0, 0.0][:2]
         terms_in_a_payoff = d + game.data.group_size + 2
         matrix = np.zeros((0, 0)) if self.mutation is None else np.array(self.mutation)
+        mu = self.arising.mu
+        # A mutant that keeps its type has missed a chance to copy, but is an ordinary offspring.
+        no_mutation = (1 - self.mu) / (1 - self.own_share) if rule.pairwise else 1 - mu
         return RuleData(
             kind=transitions.kind_of(rule),
             pairwise=rule.pairwise,
@@ -244,9 +254,9 @@ class Model:
             second=second,
             tie=terms_in_a_payoff * 2.0**-51 * payoff_scale(game),
             function=rule.user_function,
-            no_mutation=(1 - self.mu) / (1 - self.own_share * rule.pairwise),
-            mutation_to_each=self.mu / (d - 1),
-            mutation=self.mu * matrix,
+            no_mutation=no_mutation,
+            mutation_to_each=mu / (d - 1),
+            mutation=mu * matrix,
         )
 
     def payoffs(self, x: Numbers) -> np.ndarray:
@@ -267,9 +277,7 @@ class Model:
         >>> model.payoffs([0.5, 0.5])
         array([2., 0.])
         """
-        x = labelled.states(x, self.game.labels)
-        columns = x.reshape(-1, self.game.n_types).T
-        return self.game.column_payoffs(columns, self.own_share).T.reshape(x.shape)
+        return rates.payoffs(self, labelled.states(x, self.game.labels))
 
     def rates(self, x: Numbers) -> np.ndarray:
         """T[k, j]: the probability that in one step a type k becomes a type j; 0 for k = j.
@@ -290,26 +298,7 @@ class Model:
         array([[0.    , 0.1375],
                [0.1125, 0.    ]])
         """
-        d, rule = self.game.n_types, self.rule_data
-        x = labelled.states(x, self.game.labels)
-        states = np.ascontiguousarray(x.reshape(-1, d).T)
-        payoffs, births = self.game.column_payoffs(states, self.own_share), np.empty(states.shape)
-        k, j = np.nonzero(~np.eye(d, dtype=bool))
-        by_state = rule._replace(mutation=rule.mutation[..., None])  # to broadcast over the states
-        with np.errstate(all="ignore"):
-            if not rule.pairwise:
-                transitions.parents(rule, states, payoffs, births)
-            values = transitions.transition(by_state, states, payoffs, births, k, j)
-        valid = ((values >= -1e-12 * states[k]) & (values <= 1 + 1e-12)).all(axis=0)
-        if not valid.all():
-            raise ValueError(
-                f"{self.rule} gives no valid probabilities at x = {states.T[~valid][0].tolist()}, "
-                f"where the payoffs are {payoffs.T[~valid][0].tolist()}: use a smaller w or a "
-                "larger baseline, or the Fermi rule"
-            )
-        T = np.zeros((states.shape[1], d, d))
-        T[:, k, j] = np.maximum(values, 0).T  # at the limit of w, rounding can give -1e-17
-        return T.reshape((*x.shape, d))
+        return rates.rates(self, labelled.states(x, self.game.labels))
 
     def drift(self, x: Numbers) -> np.ndarray:
         """The mean change of x per generation, A_k = Σ_j (T[j, k] − T[k, j]).
@@ -331,13 +320,7 @@ class Model:
         >>> model.drift([0.5, 0.5])
         array([-0.025,  0.025])
         """
-        T = self.rates(x)
-        return (T.swapaxes(-1, -2) - T).sum(axis=-1)
-
-    def _exchange(self, x: Numbers) -> np.ndarray:
-        """(T[j, k] + T[k, j])/N: the variance per generation of the flow between two types."""
-        T = self.rates(x)
-        return (T + T.swapaxes(-1, -2)) / self.N
+        return rates.drift(self, labelled.states(x, self.game.labels))
 
     def diffusion(self, x: Numbers) -> np.ndarray:
         """The covariance B, per generation, of the changes of the first d − 1 frequencies.
@@ -359,7 +342,7 @@ class Model:
         >>> model.diffusion([0.5, 0.5])
         array([[0.0025]])
         """
-        return _diffusion(self._exchange(x))
+        return rates.diffusion(self, labelled.states(x, self.game.labels))[..., :-1, :-1]
 
     def noise(self, x: Numbers) -> np.ndarray:
         """The symmetric square root C of `diffusion`: the Langevin equation is dx = A dt + C dW.
@@ -379,22 +362,7 @@ class Model:
         >>> model.noise([0.5, 0.5])
         array([[0.05]])
         """
-        S = self._exchange(x)
-        B, d = _diffusion(S), self.game.n_types
-        if d == 2:
-            return np.sqrt(B)
-        if d == 3:
-            # The determinant as a sum of positive terms is exactly zero on an edge.
-            xy, xz, yz = S[..., 0, 1], S[..., 0, 2], S[..., 1, 2]
-            root = np.sqrt(xy * xz + xy * yz + xz * yz)[..., None, None]
-            norm = np.sqrt(np.trace(B, axis1=-2, axis2=-1)[..., None, None] + 2 * root)
-            return (B + root * np.eye(2)) / np.where(norm > 0, norm, 1)
-        values, vectors = np.linalg.eigh(B)
-        # On a face some eigenvalues are zero; the root of their rounding error would be 1e-8.
-        values[values < d * np.finfo(float).eps * values[..., -1:]] = 0
-        vectors = vectors * (np.diagonal(B, axis1=-2, axis2=-1) > 0)[..., None]
-        C = (vectors * np.sqrt(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
-        return (C + C.swapaxes(-1, -2)) / 2
+        return rates.noise(self, labelled.states(x, self.game.labels))
 
 
 def _check_kinds(game: object, rule: object) -> None:
@@ -417,8 +385,3 @@ def _axis(name: str, values: Any) -> list[Any]:
     if not axis:
         raise ValueError(f"{name} must have at least one value")
     return axis
-
-
-def _diffusion(exchange: np.ndarray) -> np.ndarray:
-    full = exchange.sum(axis=-1)[..., None] * np.eye(exchange.shape[-1]) - exchange
-    return full[..., :-1, :-1]

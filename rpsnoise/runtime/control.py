@@ -74,6 +74,11 @@ def stoppable(cancel: Flag) -> Iterator[None]:
         _scope.reset(token)
 
 
+def in_scope() -> bool:
+    """Whether the caller is other code of ours, such as a sweep or a page, and not the user."""
+    return _scope.get() is not None
+
+
 def check() -> None:
     """Raise `Cancelled` or `OutOfTime` if an enclosing scope says so."""
     current = _scope.get()

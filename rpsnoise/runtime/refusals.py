@@ -1,8 +1,36 @@
-"""Why a valid question gets no answer. To users these are ValueErrors; pages tell them apart."""
+"""Why a valid question gets no answer. Pages tell the reasons apart by their classes."""
 
 
 class Refusal(ValueError):
-    """The input is valid, but this method cannot answer it."""
+    """The input is valid, but the method cannot give an answer that it would vouch for.
+
+    Attributes
+    ----------
+    reason : str
+        Why not.
+    advice : str
+        A method that can answer for this model, or that there is none. The message ends with it.
+        It is empty in a sweep, since finding such a method can take seconds.
+
+    Examples
+    --------
+    >>> model = rn.Model(rn.MatrixGame(np.eye(4)), N=10)
+    >>> try:
+    ...     rn.absorption(model, method="pde")
+    ... except rn.Refusal as refusal:
+    ...     print(refusal)
+    method='pde' takes two or three types, not 4. Use method='exact'
+    """
+
+    advice = ""
+
+    @property
+    def reason(self) -> str:
+        """The message without the advice."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return f"{self.reason}. {self.advice}" if self.advice else self.reason
 
 
 class TooLarge(Refusal):

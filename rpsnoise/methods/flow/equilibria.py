@@ -9,8 +9,10 @@ from scipy.sparse.csgraph import shortest_path
 
 from ...model.inputs.simplex import lattice
 from ...model.model import Model
+from ...model.rates import payoffs
 from ...runtime import control
-from . import jacobian, mutation, newton
+from ...runtime.refusals import TooManyTypes
+from . import jacobian, newton
 from .jacobian import Local
 from .newton import Roots
 
@@ -18,6 +20,7 @@ _SMOOTH = 30.0
 """Up to this strength of the Fermi rule, Newton's method converges from afar."""
 STEEPEST = 1e10
 """The strength at which the Fermi rule stands in for imitation."""
+_MOST_FACES = 255
 
 
 def is_solvable(model: Model) -> bool:
@@ -156,7 +159,7 @@ def twins_of(model: Model) -> np.ndarray:
     d = model.game.n_types
     if model.mutation is not None:  # which may favour one of the twins
         return np.zeros((d, d))
-    value = model.payoffs(np.vstack([newton.spread(d, 16), np.eye(d)]))
+    value = payoffs(model, np.vstack([newton.spread(d, 16), np.eye(d)]))
     group = np.unique(value, axis=1, return_inverse=True)[1]
     same = group[:, None] == group
     return same / same.sum(axis=1) - np.eye(d)
@@ -185,10 +188,10 @@ def _drift_on_face(model: Model, twins: np.ndarray, face: list[int], x: np.ndarr
 
 def _mutation_alone(model: Model) -> Roots:
     """The fixed points without selection: each closed class has one, and so is every mixture."""
-    d, Q = model.game.n_types, mutation.generator(model)
+    d, Q = model.game.n_types, model.arising.generator
     if model.mutation is None:
         return Roots(np.full((1, d), 1 / d), np.empty((0, d)))
-    classes = mutation.closed_classes(model)
+    classes = model.arising.closed_classes
     points = np.zeros((len(classes), d))
     for x, types in zip(points, classes, strict=True):
         system = np.vstack([np.ones(len(types)), Q[np.ix_(types, types)].T[1:] / model.mu])
@@ -200,7 +203,7 @@ def _mutation_alone(model: Model) -> Roots:
 
 def _search_with_mutation(model: Model, face: list[int], near: np.ndarray, effort: int) -> Roots:
     """The fixed points inside a face, on its types. Some starts are put beside those `near`."""
-    rates = mutation.generator(model)[np.ix_(face, face)]
+    rates = model.arising.generator[np.ix_(face, face)]
     typical = floor = float(rates.max())
     if model.mutation is not None:
         # A type may be several mutations away from the common ones.
@@ -234,7 +237,7 @@ def _search_with_mutation(model: Model, face: list[int], near: np.ndarray, effor
 
 def _on_faces(model: Model, faces: list[list[int]], effort: int) -> Roots:
     """The fixed points with mutation at which just the types of one of the faces are present."""
-    d, Q = model.game.n_types, mutation.generator(model)
+    d, Q = model.game.n_types, model.arising.generator
     near = np.empty((0, d))
     if d <= most_types(model) - 3:
         # Rare mutation moves the fixed points only a little, and may put them next to a face.
@@ -255,7 +258,13 @@ def with_mutation(model: Model, effort: int = 1) -> Roots:
     """The fixed points for μ > 0. All are interior, unless a mutation matrix spares some faces."""
     if is_neutral(model):
         return _mutation_alone(model)
-    return _on_faces(model, mutation.closed_faces(model, most=255), effort)
+    if (faces := model.arising.closed_faces(_MOST_FACES)) is None:
+        raise TooManyTypes(
+            f"this mutation matrix leaves over {_MOST_FACES} sets of types that can stay among "
+            "themselves, too many to search for fixed points; follow the flow with "
+            'trajectory(method="ode")'
+        )
+    return _on_faces(model, faces, effort)
 
 
 def with_mutation_inside(model: Model) -> Roots:

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model import rates
 from ...model.games import payoff_range
 from ...model.games.kinds import FUNCTION, MATRIX
 from ...model.model import Model
 from ...model.rules import transitions
 from ...model.rules.base import Growth, RuleData, growth_from_pairs
-from . import mutation
 
 ROUNDING = 2.0**-49
 """The relative error allowed for in a payoff or a growth rate."""
@@ -59,8 +59,8 @@ def softened(model: Model, strength: float) -> Model:
 def has_closed_form(model: Model) -> bool:
     """Whether the derivatives of the drift are exact, and not taken from differences."""
     x = np.full((1, model.game.n_types), 1 / model.game.n_types)
-    exact = model.rule.steepness == np.inf or model.rule.growth(x, model.payoffs(x)) is not None
-    return is_linear(model) and exact
+    growth = model.rule.growth(x, rates.payoffs(model, x))
+    return is_linear(model) and (model.rule.steepness == np.inf or growth is not None)
 
 
 def payoffs(model: Model, x: np.ndarray) -> Local:
@@ -73,9 +73,7 @@ def payoffs(model: Model, x: np.ndarray) -> Local:
     step = 2.0**-18
     move = step * (np.eye(d) - x[:, None])
     states = x[:, None] + np.concatenate([np.zeros((n, 1, d)), move, 2 * move], axis=1)
-    table = model.game.column_payoffs(states.reshape(-1, d).T, model.own_share).T.reshape(
-        states.shape
-    )
+    table = rates.payoffs(model, states)
     here, near, far = table[:, :1], table[:, 1 : d + 1], table[:, d + 1 :]
     slope = (4 * (near - here) - (far - here)).swapaxes(1, 2) / (2 * step)
     size = abs(here[:, 0]) + abs(slope).max(axis=2)
@@ -150,7 +148,7 @@ def drift(model: Model, x: np.ndarray) -> Local:
         m = model.rule_data.mutation_to_each
         noise += ROUNDING * m * (1 + d * x)
         return Local(value + m * (1 - d * x), slope - d * m * np.eye(d), noise)
-    Q = mutation.generator(model)
+    Q = model.arising.generator
     if not model.rule.pairwise:  # the extra offspring of the fitter types mutate too
         value, slope, noise = value + value @ Q, slope + Q.T @ slope, noise + noise @ abs(Q)
     return Local(value + x @ Q, slope + Q.T, noise + ROUNDING * x @ abs(Q))
@@ -160,4 +158,4 @@ def speed(model: Model) -> float:
     """About the largest rate at which the logarithm of a frequency changes."""
     d = model.game.n_types
     states = np.vstack([0.9 * np.eye(d) + 0.1 / d, payoff_range.probes(d).T[-8:]])
-    return float(np.nanmax(abs(growth(model, states).value))) + model.mu
+    return float(np.nanmax(abs(growth(model, states).value))) + model.arising.mu

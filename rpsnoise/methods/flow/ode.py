@@ -10,7 +10,7 @@ from ...runtime import control
 from ...runtime.refusals import Unresolved
 from ...runtime.warning_classes import ApproximationWarning, PrecisionWarning
 from ..compiled import Compiled, drift_function
-from . import jacobian, mutation
+from . import jacobian
 
 _FLOOR = 1e-290
 """A rarer type is given this frequency in the drift: its growth rate is the same."""
@@ -39,13 +39,13 @@ class Flow:
     def __init__(self, model: Model, x0: np.ndarray) -> None:
         self.model, self.d = model, len(x0)
         self.shift = model.rule_data.mutation_to_each if model.mutation is None else 0.0
-        self.present = np.flatnonzero((x0 > 0) @ mutation.leads_to(model))
+        self.present = np.flatnonzero((x0 > 0) @ model.arising.leads_to)
 
     def encode(self, x: np.ndarray) -> np.ndarray:
         """u from the frequencies."""
         if not self.shift:
             # Types that are about to arise get what mutation gives them in an instant.
-            arising = 1e-15 * mutation.generator(self.model)
+            arising = 1e-15 * self.model.arising.generator
             while not x[self.present].all():
                 seeds = np.maximum(x @ arising, _FLOOR * ((x > 0) @ (arising > 0)))
                 x = np.where(x > 0, x, seeds if seeds[x == 0].any() else _FLOOR)
@@ -128,7 +128,7 @@ class _Switching(Flow):
         x, depth = self.decode(u), np.zeros(d)
         if not self.shift:
             logs = u - np.logaddexp.reduce(u)
-            unfed = mutation.generator(self.model)[:, self.present].max(axis=0) <= 0
+            unfed = ~self.model.arising.directly[:, self.present].any(axis=0)
             depth[self.present] = np.maximum(-300 - logs, 0) * unfed
             x[self.present] = np.exp(logs + depth[self.present])
         # The cost of a step, where one with three types costs about 1. The shortest step is chosen

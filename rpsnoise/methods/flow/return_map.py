@@ -8,12 +8,12 @@ from scipy.optimize import brentq
 from ...model.model import Model
 from ...runtime import control
 from ...runtime.warning_classes import PrecisionWarning
-from . import equilibria, jacobian, mutation, ode, shooting, stability
+from . import equilibria, jacobian, ode, shooting, stability
 
 _PLANE = np.array([1, np.exp(2j * np.pi / 3), np.exp(-2j * np.pi / 3)])
 """Maps three logarithms to a complex number; the first type's corner lies along the real axis."""
 _DEEPEST = 60.0
-"""Without mutation, cycles are sought down to frequencies of about exp(−60)."""
+"""Without cycles are sought down to frequencies of about exp(−60)."""
 
 
 def _turn(
@@ -103,7 +103,7 @@ def _around(flow: ode.Flow, point: stability.Equilibrium) -> list[shooting.Orbit
 def search(model: Model) -> list[shooting.Orbit]:
     """All attracting cycles."""
     replicator = model.rule.shortcuts.replicator_orbits
-    if not mutation.acts(model) and replicator and equilibria.is_solvable(model):
+    if not model.arising.any_type and replicator and equilibria.is_solvable(model):
         return []  # with three types and linear payoffs, no periodic orbit is isolated
     # In the plane, a cycle surrounds a fixed point that is no saddle.
     return [

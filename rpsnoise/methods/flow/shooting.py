@@ -8,7 +8,7 @@ from ...model.model import Model
 from ...runtime import control
 from ...runtime.refusals import TooManyTypes, Unresolved
 from ...runtime.warning_classes import SearchWarning
-from . import jacobian, mutation, newton, ode
+from . import jacobian, newton, ode
 
 _MOST_TYPES = 20
 
@@ -76,7 +76,7 @@ def _settle(model: Model, x: np.ndarray) -> Orbit | None:
         rise = (u - u.max()) - (path[4000] - path[4000].max())
         if np.ptp(late, axis=0).max() < flow.stillness and rise.max() < 0.05:
             return None
-        remaining = (late.min(axis=0) >= 1e-60) @ mutation.leads_to(model)
+        remaining = (late.min(axis=0) >= 1e-60) @ model.arising.leads_to
         if remaining.sum() < len(flow.present):
             x = late[-1] * remaining
             return _settle(model, x / x.sum()) if remaining.sum() > 2 else None

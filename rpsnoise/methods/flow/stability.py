@@ -8,7 +8,7 @@ from ...model.model import Model
 from ...runtime import control
 from ...runtime.refusals import TooManyTypes
 from ...runtime.warning_classes import SearchWarning
-from . import equilibria, jacobian, mutation
+from . import equilibria, jacobian
 
 _SEARCHED_WELL = 5
 """Up to this many types, the starts of a numerical search cover the simplex."""
@@ -33,7 +33,7 @@ class Equilibrium(NamedTuple):
 def _is_switching(model: Model, x: np.ndarray) -> bool:
     """Whether a type that is present ties with another, and stops doing so nearby."""
     # A smooth rule counts as a step once its fixed points cannot be located within its slope.
-    if jacobian.strength(model) <= (equilibria.STEEPEST if model.mu else 1e13):
+    if jacobian.strength(model) <= (equilibria.STEEPEST if model.arising.any_type else 1e13):
         return False
     (value,), (slope,), _ = jacobian.payoffs(model, x[None])
     scale = abs(value).max() + abs(slope).max()
@@ -47,7 +47,7 @@ def _eigenvalues(model: Model, x: np.ndarray) -> np.ndarray:
     (growth,), _, (noise,) = jacobian.growth(model, x[None])
     # Without mutation, the growth rate of each absent type is an eigenvalue. It is kept apart,
     # since it may be so large that its rounding error would hide all the others.
-    apart = (x == 0) & (not mutation.acts(model))
+    apart = (x == 0) & (not model.arising.any_type)
     invasion = np.where(growth > _BEYOND_RANGE, np.inf, growth * (abs(growth) > 10 * noise))[apart]
     others = (np.arange(len(x)) != common) & ~apart
     reduced = (slope - slope[:, [common]])[others][:, others]
@@ -104,7 +104,7 @@ def _can_be_invaded(model: Model, x: np.ndarray) -> bool:
     """Whether the types that are absent at x would grow from a small number."""
     (growth,), _, (noise,) = jacobian.growth(model, x[None])
     absent = x == 0
-    if not (mutation.acts(model) and absent.any()):
+    if not (model.arising.any_type and absent.any()):
         return bool((growth > noise)[absent].any())
     slope = jacobian.drift(model, x[None]).slope[0]
     among_absent = (slope - slope[:, [x.argmax()]])[absent][:, absent]
@@ -117,21 +117,21 @@ def _adds_up(model: Model, isolated: np.ndarray) -> bool:
     They must (Hofbauer and Sigmund 1998, index theorem); a degenerate point leaves it open.
     """
     if jacobian.strength(model) > equilibria.STEEPEST:
-        model = jacobian.softened(model, equilibria.STEEPEST if model.mu else 1.0)
-    total, twins = 0.0, equilibria.twins_of(model) * (model.mu > 0)
+        model = jacobian.softened(model, equilibria.STEEPEST if model.arising.any_type else 1.0)
+    total, twins = 0.0, equilibria.twins_of(model) * model.arising.any_type
     for x in isolated:
         if _can_be_invaded(model, x):
             continue
         slope = equilibria.mixed_drift(model, twins, x[None]).slope[0]
         slope[x.argmax()] = -1
-        if not (model.mu and x.all()) and not _eigenvalues(model, x).all():
+        if not (model.arising.any_type and x.all()) and not _eigenvalues(model, x).all():
             return True
         total += np.linalg.slogdet(-slope).sign if np.isfinite(slope).all() else np.nan
     return total == 1 or bool(np.isnan(total))
 
 
 def _locate(model: Model, effort: int) -> tuple[np.ndarray, list[np.ndarray]]:
-    if not mutation.acts(model):
+    if not model.arising.any_type:
         return equilibria.without_mutation(model, effort)
     isolated, continuum = equilibria.with_mutation(model, effort)
     return isolated, [continuum] if len(continuum) else []
@@ -140,7 +140,7 @@ def _locate(model: Model, effort: int) -> tuple[np.ndarray, list[np.ndarray]]:
 def all_equilibria(model: Model) -> list[Equilibrium]:
     """Continua first, then interior points, and corners last. Warns if some may be missing."""
     d, neutral = model.game.n_types, equilibria.is_neutral(model)
-    mutates = mutation.acts(model)
+    mutates = model.arising.any_type
     if neutral and not mutates:
         return [_describe(model, equilibria.everywhere(d), continuum=True)]
     if not mutates and d > equilibria.most_types(model):

@@ -18,7 +18,7 @@ from .mesh import Mesh
 _LADDERS = {2: (3000, 4500, 6750), 3: (20, 30, 45, 67)}
 _ORDER = 4  # the error of a mesh falls as 1/M⁴
 _SMALL_LATTICE = 46_000  # states; solving that many costs no more than three meshes
-_LARGEST_N = 10**12  # beyond this, rounding hides the drift and diffusion of a single step
+LARGEST_N = 10**12  # beyond this, rounding hides the drift and diffusion of a single step
 _FLOOR = 1e-9  # the smallest relative error that is ever claimed
 
 
@@ -107,8 +107,7 @@ class _Meshes:
                 f"method='pde' cannot resolve this model at N = {self._N} from this start: its "
                 f"meshes do not agree to {self._tolerance.probability:g} in the probabilities and "
                 f"{self._tolerance.time:.0%} in the times, as happens when selection is strong for "
-                "this N. Use method='exact' if the lattice fits in memory, or method='leap' if the "
-                "times are short"
+                "this N"
             )
         d, value, error = len(x), values[0], errors[0]
         # A conditional time is a ratio, and unknown if the probability is lost in its error.
@@ -148,12 +147,9 @@ class MeshField:
 
     def __init__(self, model: Model, mesh: int | None, types: np.ndarray) -> None:
         if len(types) > 3:
-            raise TooManyTypes(
-                f"method='pde' takes two or three types, not {len(types)}: use "
-                "method='exact' for a small N, or else method='leap'"
-            )
-        if model.N > _LARGEST_N:
-            raise TooLarge(f"method='pde' takes N up to 1e12, not {model.N:g}: use method='leap'")
+            raise TooManyTypes(f"method='pde' takes two or three types, not {len(types)}")
+        if model.N > LARGEST_N:
+            raise TooLarge(f"method='pde' takes N up to 1e12, not {model.N:g}")
         self._model, self._types, self._d = model, types, len(types)
         self._mesh = None if mesh is None else checks.whole("mesh", mesh, 40, 200)
         self._faces: dict[tuple[int, ...], Field] = {}

@@ -11,13 +11,14 @@ from ...model.model import Model
 from ...runtime import parallel
 from ...runtime.refusals import TooLarge, TooManyTypes, Unresolved
 from ..estimates import Distribution, certain_distribution
-from ..flow import attractors, mutation
+from ..existence import lasting_types
+from ..flow import attractors
 from ..master_equation import exact, extended_range, lattice_rates
 from .density import Density, Region
 from .grid import Grid
 
 _SMALL_LATTICE = {2: 46_000, 3: 11_500}  # states; that many cost no more than the grids
-_LARGEST_N = 10**9
+LARGEST_N = 10**9
 _FLOOR = 1e-9  # the smallest error that is ever claimed, in units of the spread
 _CUT_TAILS = 1e-5  # allowed for the tails outside the region, which all grids miss alike
 _MEAN_TOLERANCE, _STD_TOLERANCE = 0.002, 0.01  # the second is relative
@@ -55,9 +56,7 @@ def _share_of_tolerance(found: _Moments, error: float) -> float:
 
 def _unresolved(model: Model, reason: str) -> Unresolved:
     return Unresolved(
-        f"method='pde' cannot resolve the stationary state of this model at N = {model.N}: "
-        f"{reason}. Use method='exact' if the lattice fits in memory, 'linear' round a stable "
-        "fixed point, 'rare' if mu is tiny, or else 'leap'"
+        f"method='pde' cannot resolve the stationary state of this model at N = {model.N}: {reason}"
     )
 
 
@@ -142,9 +141,9 @@ def _visited_region(model: Model, types: np.ndarray) -> Region:
     region = Region(grid, np.ones(grid.shape, dtype=bool))
     # Four times the population raises a Gaussian tail to its fourth power. But with few mutants the
     # tails beside the edges stay as they are.
-    threshold = 1e-3 if model.mu * model.N > 5 else 1e-6
+    threshold = 1e-3 if model.arising.mutants > 5 else 1e-6
     for N in sizes[:-1]:
-        smaller = _resized(model, N, max(model.mu, min(model.mu * model.N, 1) / N))
+        smaller = _resized(model, N, max(model.mu, min(model.arising.mutants, 1) / N))
         for density in _ever_finer(smaller, types, region, _SCOUTING_NODES):
             if density.negative_mass < _NEGATIVE_TOLERANCE:
                 region = density.region(threshold)
@@ -241,17 +240,11 @@ def stationary_state(model: Model, x0: np.ndarray | None = None) -> Distribution
     """The stationary state of two or three types, with its density. The start plays no part."""
     N, d = model.N, model.game.n_types
     if d > 3:
-        raise TooManyTypes(
-            f"method='pde' takes two or three types, not {d}: use method='exact' for a small N, "
-            "'linear' round a stable fixed point, or else 'leap'"
-        )
-    if N > _LARGEST_N:
-        raise TooLarge(
-            f"method='pde' finds a stationary state for N up to 1e9, not {N:g}: use "
-            "method='linear' or 'leap'"
-        )
+        raise TooManyTypes(f"method='pde' takes two or three types, not {d}")
+    if N > LARGEST_N:
+        raise TooLarge(f"method='pde' finds a stationary state for N up to 1e9, not {N:g}")
     lattice_rates.require_digits(model)
-    types = mutation.lasting_types(model)
+    types = lasting_types(model)
     if len(types) == 1:
         found = certain_distribution(np.ones((1, 1)), np.ones(1))
     elif math.comb(N + len(types) - 1, N) <= _SMALL_LATTICE[len(types)]:

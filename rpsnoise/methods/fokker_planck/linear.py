@@ -10,7 +10,8 @@ from ...runtime import control
 from ...runtime.refusals import Unresolved
 from ...runtime.warning_classes import ApproximationWarning
 from ..estimates import Distribution
-from ..flow import attractors, mutation
+from ..existence import lasting_types
+from ..flow import attractors
 from ..flow.stability import Equilibrium
 from . import linear_noise
 from .linear_noise import LinearNoise
@@ -33,8 +34,7 @@ def stable_point(model: Model, points: list[Equilibrium], x0: np.ndarray | None)
         kinds = ", ".join(dict.fromkeys(point.kind for point in points)) or "none"
         raise Unresolved(
             "linear noise needs a stable fixed point at which the drift has a derivative, and this "
-            f"model has none (its fixed points: {kinds}). Stronger mutation may make one. Or use "
-            "stationary with method='exact', 'pde' or 'leap'"
+            f"model has none (its fixed points: {kinds}). Stronger mutation may make one"
         )
     if len(stable) == 1:
         return stable[0]
@@ -83,19 +83,18 @@ def _standard_deviations_to_boundary(noise: LinearNoise) -> np.ndarray:
 def warn_if_poor(model: Model, noise: LinearNoise, error: Errors) -> None:
     """Warn if the noise reaches the boundary, or is too large to be linear."""
     room, std = _standard_deviations_to_boundary(noise), noise.std
-    instead = "Use a larger N, or stationary with method='exact', 'pde' or 'leap'."
     if room.min() < 3:
         control.warn(
             f"At N = {model.N} the frequency of {model.game.labels[room.argmin()]!r} is only "
             f"{room.min():.2g} standard deviations above zero, so the noise is not linear and its "
-            f"distribution is no Gaussian. {instead}",
+            "distribution is no Gaussian.",
             ApproximationWarning,
         )
     elif (error.mean > _MEAN_TOLERANCE).any() or (error.std > _STD_TOLERANCE * std).any():
         control.warn(
             f"At N = {model.N} the noise is too large to be linear: the mean may be off by "
             f"{error.mean.max():.2g} and the spread by "
-            f"{100 * (error.std[std > 0] / std[std > 0]).max():.2g} %. {instead}",
+            f"{100 * (error.std[std > 0] / std[std > 0]).max():.2g} %.",
             ApproximationWarning,
         )
 
@@ -104,7 +103,7 @@ def _with_extinctions(
     model: Model, noise: LinearNoise, point: Equilibrium, error: Errors
 ) -> Errors:
     """Add the time that is spent far away after a type has died out, until mutation revives it."""
-    rates = mutation.generator(model)
+    rates = model.arising.generator
     np.fill_diagonal(rates, 0)
     room = _standard_deviations_to_boundary(noise)
     varies = np.isfinite(room)
@@ -133,7 +132,7 @@ def _density(model: Model, noise: LinearNoise) -> tuple[np.ndarray, np.ndarray]:
 
 def stationary_state(model: Model, x0: np.ndarray | None) -> Distribution:
     """The stationary state as a Gaussian round the stable fixed point."""
-    lasting, points = mutation.lasting_types(model), attractors.equilibria_of(model)
+    lasting, points = lasting_types(model), attractors.equilibria_of(model)
     point = stable_point(model, points, x0)
     noise = linear_noise.at(model, point.x)
     error = _with_extinctions(model, noise, point, errors(model, noise, points))
@@ -151,7 +150,7 @@ def stationary_state(model: Model, x0: np.ndarray | None) -> Distribution:
     else:
         control.warn(
             f"method='linear' describes a population that stays near {point.x.round(3).tolist()}, "
-            f"but {doubt}. The long-run average may be quite different: use method='exact'.",
+            f"but {doubt}. The long-run average may be quite different.",
             ApproximationWarning,
         )
     states, probability = _density(model, noise) if len(point.x) <= 3 else (None, None)

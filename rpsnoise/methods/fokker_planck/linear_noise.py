@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from ...model import rates
 from ...model.model import Model
 from ...runtime import control
 from ..flow import jacobian
@@ -31,13 +32,6 @@ class LinearNoise(NamedTuple):
         return np.sqrt(np.maximum(self.covariance.diagonal(), 0))
 
 
-def _diffusion(model: Model, x: np.ndarray) -> np.ndarray:
-    """B on all d types, at one state or many."""
-    T = model.rates(x)
-    exchange = (T + T.mT) / model.N
-    return exchange.sum(axis=-1)[..., None] * np.eye(x.shape[-1]) - exchange
-
-
 def _coordinates(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Matrices that lead from a change of x to n free coordinates, (n, d), and back, (d, n).
 
@@ -52,7 +46,7 @@ def _coordinates(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def at(model: Model, x: np.ndarray) -> LinearNoise:
     """The linear noise round the stable fixed point x."""
-    slope, B = jacobian.drift(model, x[None]).slope[0], _diffusion(model, x)
+    slope, B = jacobian.drift(model, x[None]).slope[0], rates.diffusion(model, x)
     to_free, from_free = _coordinates(x)
     covariance = np.zeros((len(to_free),) * 2)
     if len(to_free):
@@ -121,12 +115,12 @@ def next_order(model: Model, noise: LinearNoise) -> Correction:
 
     J, B = to_z @ noise.jacobian @ axes, to_z @ noise.diffusion @ to_z.T
     hessian, third = derivatives(J, to_z @ jacobian.drift(model, differences(step)).slope @ axes)
-    B_slope, B_curvature = derivatives(B, to_z @ _diffusion(model, differences(step)) @ to_z.T)
+    B_slope, B_curvature = derivatives(B, to_z @ rates.diffusion(model, differences(step)) @ to_z.T)
 
     shift = -np.linalg.solve(J, np.einsum("abb->a", hessian) / 2)
 
     # The skew has three sources: the drift's curvature, the slope of B, and the steps themselves.
-    T = model.rates(x)
+    T = rates.rates(model, x)
     flux = (T - T.T) / model.N**2
     source = hessian + B_slope - np.einsum("aj,bj,cj->abc", to_z, to_z, to_z @ flux, optimize=True)
     source = source + source.transpose(1, 2, 0) + source.transpose(2, 0, 1)

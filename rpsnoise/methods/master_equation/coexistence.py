@@ -37,13 +37,14 @@ def _log_lifetime(model: Model, x: np.ndarray) -> float:
     # The point has no derivative, or attracts only by terms of higher order, or it repels and a
     # cycle may surround it. Ask the flow.
     speed, corner = jacobian.speed(model), np.eye(len(x))[x.argmax()]
-    starts, duration = [0.5 * x + 0.5 * corner], 300 / speed
+    halfway, duration = 0.5 * x + 0.5 * corner, 300 / speed
     if slowest >= 0 and present.sum() == 3:
         # On closed orbits the population would only drift, and soon reach the boundary.
-        starts = [*starts, 0.01 * x + 0.99 * corner]
-        starts = [start for start in starts if attractors.spirals_inwards(model, start, duration)]
-    ends = (attractors.path_end(model, start, duration) for start in starts)
-    rarest = max((end[present].min() for end in ends), default=0.0)
+        starts = halfway, 0.01 * x + 0.99 * corner
+        ends = [attractors.end_of_inward_spiral(model, start, duration) for start in starts]
+    else:
+        ends = [attractors.path_end(model, halfway, duration)]
+    rarest = max((end[present].min() for end in ends if end is not None), default=0.0)
     return 0.5 * min(speed, 1) * model.N * rarest  # rather too long than too short
 
 
@@ -54,7 +55,7 @@ def lasting_mixture(model: Model, invades: np.ndarray, abundance: np.ndarray) ->
     """
     clonal = model.replace(mu=0.0)
     for face in _candidates(invades, abundance):
-        log_arrivals = (len(face) - 1) * np.log(min(model.mu * model.N, 1))
+        log_arrivals = (len(face) - 1) * np.log(min(model.arising.mutants, 1))
         for x in equilibria.on_face(clonal, face).isolated:
             if log_arrivals + _log_lifetime(clonal, x) > 0:
                 return face

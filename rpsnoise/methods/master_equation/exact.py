@@ -9,7 +9,7 @@ from ...runtime.control import warn
 from ...runtime.refusals import NeverAbsorbs, SeveralStationaryStates
 from ...runtime.warning_classes import PrecisionWarning
 from ..estimates import Estimate, certain
-from ..flow import mutation
+from ..existence import lasting_types
 from . import extended_range, lattice_rates, size_limits
 from .chain import Chain, layout
 
@@ -87,8 +87,7 @@ class LatticeField:
             raise NeverAbsorbs(
                 "the population cannot absorb for certain from this start: it can reach mixed "
                 "states from which no type ever takes over, so the mean time is infinite. Use a "
-                "rule that sometimes copies the worse type, such as Fermi, or method='ibs' with a "
-                "t_max"
+                "rule that sometimes copies the worse type, such as Fermi, or sample up to a t_max"
             )
         wins, time = weights[:, None] * self._probability[states], weights @ self._time[states]
         probability, conditional = (
@@ -117,11 +116,15 @@ class LatticeField:
         return np.minimum((weights[..., None] * probability).sum(1), 1), (weights * time).sum(1)
 
 
+def _require_solvable(model: Model, d: int) -> None:
+    N = model.N
+    size_limits.require(f"the lattice of N = {N} with {d} types", size_limits.cost(N, d))
+    lattice_rates.require_digits(model)
+
+
 def face_field(model: Model, types: np.ndarray) -> LatticeField:
     """Absorption from every start with no other types than these."""
-    instead = "method='pde' or 'leap'" if len(types) <= 3 else "method='leap'"
-    size_limits.require(model.N, len(types), instead)
-    lattice_rates.require_digits(model)
+    _require_solvable(model, len(types))
     return LatticeField(model, types)
 
 
@@ -144,9 +147,7 @@ def stationary_on_face(model: Model, types: np.ndarray) -> tuple[np.ndarray, np.
 
     No mutation may lead from these types to others.
     """
-    instead = "method='pde'" if len(types) <= 3 else "method='linear'"
-    size_limits.require(model.N, len(types), f"{instead} or 'leap', or 'rare' if mu is tiny")
-    lattice_rates.require_digits(model)
+    _require_solvable(model, len(types))
     counts = lattice(model.N, len(types))
     chain = _eliminated(model, types, counts)
     if chain.closed.sum() > 1:
@@ -162,5 +163,5 @@ def stationary_on_face(model: Model, types: np.ndarray) -> tuple[np.ndarray, np.
 
 def stationary_state(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """All states (n, d), in lexicographic order, and their stationary probabilities (n,)."""
-    mutation.lasting_types(model)  # refuses at once if the matrix leaves several
+    lasting_types(model)  # refuses at once if the matrix leaves several
     return stationary_on_face(model, np.arange(model.game.n_types))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import one_mutant
+from ...model import rates
 from ...model.model import Model
 from ...model.rules import transitions
 from ...runtime import parallel
@@ -41,7 +42,8 @@ def _from_both_ends(
 def invasions(model: Model) -> Invasions:
     """The fate of one mutant of each type among residents of each other. Mutation is left out."""
     N, d = model.N, model.game.n_types
-    size_limits.require_pairs(N)
+    # Many types take long, but no more memory. So only the size of one pair is limited.
+    size_limits.require(f"the chain of one mutant among N = {N}", size_limits.cost_of_pairs(N, 2))
     model = model.replace(mu=0.0) if model.mu else model
     lattice_rates.require_digits(model)
     results, coexist = extended_range.pack(np.zeros((3, d, d))), np.zeros((d, d), dtype=bool)
@@ -60,6 +62,6 @@ def neutral_times(model: Model) -> np.ndarray:
     like the residents. NaN if equals never copy each other."""
     d, pace = model.game.n_types, np.ones(model.game.n_types)
     if model.rule.pairwise:
-        payoff = model.payoffs(np.eye(d)).diagonal()
+        payoff = rates.payoffs(model, np.eye(d)).diagonal()
         pace = transitions.gamma(model.rule_data, payoff, payoff, pace) / (1 - model.own_share)
     return (model.N - 1) / np.where(pace > 0, pace, np.nan)

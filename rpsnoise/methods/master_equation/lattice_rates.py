@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model.games import kinds, payoff_range
 from ...model.model import Model
+from ...model.rates import rates as checked_rates
 from ...model.rules import transitions
 from ...runtime.control import check
 from ...runtime.refusals import Unresolved
@@ -43,7 +44,7 @@ def _rates(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
     """T of each of `moves(m)`, (2, moves, n), for the arguments of `_payoffs`."""
     check()
     rule, shortcuts = model.rule_data, model.rule.shortcuts
-    if model.mu and model.mutation is not None:
+    if model.arising.mu and model.mutation is not None:
         rule = rule._replace(mutation=rule.mutation[types[:, None], types])
     else:
         rule = rule._replace(mutation=np.zeros((0, 0)))
@@ -55,15 +56,15 @@ def _rates(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
             transitions.parents(rule, x, payoffs, births)
         T = transitions.transition(rule, x, payoffs, births, loser, winner)
     if not (T.min() >= -1e-12 and T.max() <= 1):
-        model.rates(_among_all(model.game.n_types, types, x).T)  # raises, and names the state
+        checked_rates(model, _among_all(model.game.n_types, types, x).T)  # raises, with the state
     T = np.maximum(T, 0)
-    if model.mu == 0 and shortcuts.cancels_at_bound:
+    if not model.arising.any_type and shortcuts.cancels_at_bound:
         # At the largest valid w, an impossible move is left with a rate of rounding error.
         T[np.less(T, 16 * _ROUNDING * T[back])] = 0
     packed = extended_range.pack(T)
     if shortcuts.exponential_odds and T.min() < _TINY:
         # Where exp underflowed, the rate follows from that of the opposite move.
-        move, state = np.nonzero(np.less(T, _TINY) & (T[back] > 0) & (model.mu == 0))
+        move, state = np.nonzero(np.less(T, _TINY) & (T[back] > 0) & (not model.arising.any_type))
         gain = payoffs[winner[move], state] - payoffs[loser[move], state]
         w = model.rule.parameters["w"]
         packed[:, move, state] = extended_range.exp(w * gain, T[move ^ 1, state])
@@ -107,19 +108,23 @@ def along_edges(
     return rising.reshape(2, -1, N - 1), falling.reshape(2, -1, N - 1)
 
 
-def require_digits(model: Model) -> None:
-    """Refuse a model whose rates are themselves too inexact for eight digits."""
-    if 0 < model.mu < _TINY:
-        raise Unresolved(
-            f"mu = {model.mu:g} makes the rates underflow: use mu ≥ {_TINY:g}, or method='rare'"
-        )
+def lack_of_digits(model: Model) -> str:
+    """Why the rates are themselves too inexact for eight digits; empty if they are not."""
+    if 0 < model.arising.mu < _TINY:
+        return f"mu = {model.mu:g} makes the rates underflow: it must be at least {_TINY:g}"
     if model.rule.shortcuts.shift_invariant:
         w = model.rule.parameters["w"]
         # The rounding errors of the payoffs add up like a random walk across the lattice.
         slip = _ROUNDING * payoff_range.payoff_scale(model.game) * model.N**0.5
         if w * slip > 1e-8:
-            raise Unresolved(
-                f"w = {w:g} magnifies the rounding errors of the payoffs too much for "
-                f"an answer to eight digits: use w ≤ {0.9e-8 / slip:.2g}, Imitation() for the "
-                "limit of strong selection, or method='ibs'"
+            return (
+                f"w = {w:g} magnifies the rounding errors of the payoffs too much for an answer to "
+                f"eight digits: use w ≤ {0.9e-8 / slip:.2g}, or Imitation() for strong selection"
             )
+    return ""
+
+
+def require_digits(model: Model) -> None:
+    """Refuse a model with a `lack_of_digits`."""
+    if reason := lack_of_digits(model):
+        raise Unresolved(reason)

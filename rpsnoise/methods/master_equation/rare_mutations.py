@@ -13,7 +13,6 @@ from ...model.model import Model
 from ...runtime.control import warn
 from ...runtime.refusals import NeverAbsorbs, SeveralStationaryStates
 from ...runtime.warning_classes import ApproximationWarning
-from ..flow.mutation import mutant_shares
 from . import coexistence, extended_range
 from .chain import Chain, Layout, layout, moves
 from .invasion import Invasions, invasions
@@ -30,12 +29,11 @@ def _corners(d: int) -> Layout:
 def abundances(model: Model, found: Invasions) -> np.ndarray:
     """The share of time that each type has the population to itself as μ → 0, (2, d) in extended
     range."""
-    d, labels, arising = model.game.n_types, model.game.labels, mutant_shares(model)
+    d, labels, arising = model.game.n_types, model.game.labels, model.arising.mutant_shares
     for k, j in np.argwhere(found.coexist & (arising > 0)):
         raise NeverAbsorbs(
             f"under {model.rule}, {labels[k]!r} and {labels[j]!r} can coexist for ever, so "
-            "the population need not be homogeneous however rare mutations are. Use "
-            "stationary with method='exact' or 'leap'"
+            "the population need not be homogeneous however rare mutations are"
         )
     resident, mutant = moves(d)
     hops = extended_range.multiply(found.probability, extended_range.pack(arising))
@@ -47,8 +45,7 @@ def abundances(model: Model, found: Invasions) -> np.ndarray:
             cure = "a mutation matrix and a rule that lead from every type to the others"
         raise SeveralStationaryStates(
             f"under {model.rule}, single mutants do not connect the homogeneous states: neither of "
-            f"{names} leads to the other, so there are several stationary states. Use stationary "
-            f"with method='exact', or {cure}"
+            f"{names} leads to the other, so there are several stationary states. Use {cure}"
         )
     weights = corners.stationary()[:, ::-1]
     return extended_range.divide(weights, extended_range.total(weights))
@@ -63,22 +60,21 @@ def stationary_shares(model: Model) -> np.ndarray:
 
     # Each mutant that appears keeps the population mixed for a while.
     arrivals = extended_range.multiply(
-        shares[:, :, None], extended_range.pack(model.mu * mutant_shares(model))
+        shares[:, :, None], extended_range.pack(model.arising.mu * model.arising.mutant_shares)
     )
     mixed_to_homogeneous = extended_range.total(extended_range.multiply(arrivals, found.steps))
     if extended_range.unpack(mixed_to_homogeneous) > _MOST_MIXED / (1 - _MOST_MIXED):
         warn(
             f"Mutations are not rare at mu = {model.mu:g}: a new mutant often appears before the "
-            "last is lost or fixed, and method='rare' shows only the limit mu → 0. Use "
-            "method='exact' or 'leap'.",
+            "last is lost or fixed, and method='rare' shows only the limit mu → 0.",
             ApproximationWarning,
         )
-    elif model.mu and (face := coexistence.lasting_mixture(model, invades, abundance)):
+    elif face := coexistence.lasting_mixture(model, invades, abundance):
         names = ", ".join(repr(model.game.labels[k]) for k in face)
         warn(
             f"Mutations are not rare at mu = {model.mu:g}: once {names} are present together, they "
             f"can coexist for very long at N = {model.N}, and method='rare' shows only the limit "
-            "mu → 0. Use method='exact', 'pde' or 'linear'.",
+            "mu → 0.",
             ApproximationWarning,
         )
     return abundance

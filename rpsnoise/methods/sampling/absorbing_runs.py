@@ -2,21 +2,30 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels import driver
+from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
 from ...runtime import control
 from ...runtime.refusals import AbsorbsTooSlowly
 from ...runtime.warning_classes import SamplingWarning
+from .. import choice, existence
 from ..estimates import Estimate
+from ..master_equation import exact
+from ..registry import METHODS
 from . import few_individuals, step_bias
 from .batches import Batch
 from .samplers import Sampler
-from .schemes import Scheme
+from .schemes import Scheme, leaps
+
+_SUSPICIOUS_WAIT = 1000
+"""The generations after which we ask whether a run may be trapped."""
 
 
 class Outcome(NamedTuple):
@@ -71,6 +80,13 @@ class AbsorbingRuns:
     def _horizon(self) -> float:
         return self.t_max or max(1e6, 100 * self.model.N) / (self.model.rule.constant_sum or 1)
 
+    def _refuse_traps(self) -> None:
+        """Ask the master equation whether a run can stay mixed for ever, if that is quick."""
+        quick = choice.candidates("absorption", self.model, choice.AUTO.only_quick(), self.x0)
+        if METHODS["exact"] in quick and existence.may_trap(self.model):
+            with control.scope():
+                exact.absorption_at(self.model, round_to_lattice(self.x0, self.model.N))
+
     def _coarse(self) -> "AbsorbingRuns | None":
         """Fewer runs with a longer step, at a sixteenth of the cost."""
         scheme = step_bias.coarser(self.model, self.sampler, self.scheme)
@@ -91,13 +107,20 @@ class AbsorbingRuns:
             return [Outcome(0, 0, 0)] * (d + 1)
         batch = Batch(self.model, self.scheme, np.tile(self.x0, (size, 1)), self.seed, first)
         last = max(1.0, np.floor(self._horizon / self.scheme.tick * (1 + 1e-12)))
-        runs = batch.run([last], give_up=self.t_max is None)
+        refuse_traps = cache(self._refuse_traps)
+
+        def is_hopeless(runs: driver.Runs) -> bool:
+            waited = runs.clock.max() * self.scheme.tick
+            if waited > _SUSPICIOUS_WAIT and self.sampler.whole_individuals:
+                refuse_traps()
+            return bool((runs.status == driver.FINISHED).any())
+
+        runs = batch.run([last], is_hopeless if self.t_max is None else None)
         absorbed = runs.status == driver.ABSORBED
         if self.t_max is None and not absorbed.all():
             raise AbsorbsTooSlowly(
                 f"a run by {self.sampler.name!r} was not absorbed within {self._horizon:g} "
-                "generations, so sampling is hopeless here: use method='exact' or 'pde', or set "
-                "t_max to go on"
+                "generations, so sampling is hopeless here: set t_max to go on"
             )
         winners = np.where(absorbed, batch.x.argmax(axis=1), d)
         clocks, tally = np.round(runs.clock * (self.scheme.tick / self.tally_tick)), []
@@ -115,7 +138,7 @@ class AbsorbingRuns:
         if unfinished:
             control.warn(
                 f"{unfinished} of {self.runs} runs reached t_max = {self.t_max:g} unabsorbed, so "
-                "the probabilities and times are too low: raise t_max, or use 'exact' or 'pde'",
+                "the probabilities and times are too low: raise t_max",
                 SamplingWarning,
             )
         if not self.sampler.whole_individuals and np.count_nonzero(self.x0) > 1:
@@ -140,7 +163,7 @@ class AbsorbingRuns:
             if own.runs < min(30, every.runs / 10) and explained > variance / 4:
                 control.warn(
                     f"the mean time rests on the few runs ({own.runs}) that {label!r} won, so its "
-                    "error is unreliable: raise runs, or use 'exact' or 'pde'",
+                    "error is unreliable: raise runs",
                     SamplingWarning,
                 )
 
@@ -166,3 +189,17 @@ class AbsorbingRuns:
             return (total * self.tally_tick, math.inf) if n else (math.nan, math.nan)
         variance = (n * squares - total * total) / (n * (n - 1))
         return total / n * self.tally_tick, math.sqrt(variance / n) * self.tally_tick
+
+
+def end_in_time(model: Model, x: np.ndarray) -> bool:
+    """A trial of leaps from x: whether a few runs end, and none of many more takes far longer."""
+    x, scheme = round_to_lattice(x, model.N) / model.N, leaps(model)
+    assert isinstance(choice.FALLBACK, Sampler)
+    few = AbsorbingRuns(model, choice.FALLBACK, scheme, x, 32, None, 0, scheme.tick)
+    usual = few.summarise([few.sample(0, few.runs)]).estimate.time
+    many = replace(few, runs=10_000, t_max=min(100 * usual + 100, few._horizon))
+    with suppress(control.Cancelled):  # the runs so far must do
+        for first in range(0, many.runs, 256):
+            if many.sample(first, 256)[-1].runs:
+                return False
+    return True

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -104,12 +105,15 @@ class Batch:
         )
 
     def run(
-        self, marks: ArrayLike, give_up: bool = False, share: tuple[float, float] = (0, 1)
+        self,
+        marks: ArrayLike,
+        give_up: Callable[[driver.Runs], bool] | None = None,
+        share: tuple[float, float] = (0, 1),
     ) -> driver.Runs:
         """Go on for marks[-1] ticks or until absorbed, and record frequencies at each mark.
 
-        With `give_up`, stop as soon as one run reaches the last mark. `share` is the stretch of the
-        task's progress that this call covers.
+        `give_up` sees the runs now and then, and says whether to stop. `share` is the stretch of
+        the task's progress that this call covers.
         """
         (count, d), marks = self._state.shape, np.array(marks, dtype=float)
         runs = driver.Runs(
@@ -122,9 +126,12 @@ class Batch:
             recorded=np.zeros(count, np.int64),
             record=np.zeros((count, len(marks), d)),
         )
-        if self._model.mu == 0:
+        if not self._model.arising.any_type:
             runs.status[np.count_nonzero(self._state, axis=1) == 1] = driver.ABSORBED
         setting, done = self._setting(marks), False
+        if self._model.rule_data.no_mutation == 0 and not self._model.arising.any_type:
+            # Every step is a mutation that changes no type, so a kernel would wait for ever.
+            runs.record[:], runs.clock[:], done = self._state[:, None], marks[-1], True
         while not done:
             control.check()
             clock = time.perf_counter()
@@ -137,7 +144,7 @@ class Batch:
             running = runs.status == driver.RUNNING
             progress = np.where(running, runs.clock / (marks[-1] + 1), 1).mean()
             parallel.report(share[0] + progress * (share[1] - share[0]))
-            done = done or (give_up and (runs.status == driver.FINISHED).any())
+            done = (give_up is not None and give_up(runs)) or done
         if self._scheme.has_long_steps and self._model.N > 10**5:
             # In single precision the others give the largest count more exactly than it is held.
             counts = runs.record.reshape(-1, d)

@@ -22,17 +22,17 @@ _NARROW = 1.5
 
 def _warn(method: str, reason: str) -> None:
     control.warn(
-        f"{method!r} is not to be trusted here, since {reason}: use 'leap' or 'auto'",
+        f"{method!r} is not to be trusted here, since {reason}: use method='leap'",
         ApproximationWarning,
     )
 
 
 def check_mutation(model: Model, method: str) -> None:
     """The Langevin equation cannot wait on the boundary as whole individuals do."""
-    mutants = model.mu * model.N
+    mutants = model.arising.mutants
     if 0 < mutants < 1 - 1e-9:
         control.warn(
-            f"{method!r} is not valid for μN < 1, and here μN = {mutants:.3g}: use 'leap' or 'ibs'",
+            f"{method!r} is not valid for μN < 1, and here μN = {mutants:.3g}: use method='leap'",
             ApproximationWarning,
         )
 
@@ -86,7 +86,7 @@ def check_leaps(model: Model, found: Estimate) -> None:
     if error > max(0.01, found.time_error / (found.time or 1)):
         control.warn(
             f"the times by 'leap' may be {error:.0%} too short, since they are set by a rare run "
-            "of bad luck that ends a stable coexistence: use 'auto', 'exact' or 'ibs'",
+            "of bad luck that ends a stable coexistence: use method='ibs'",
             ApproximationWarning,
         )
 
@@ -95,7 +95,7 @@ def check_stationary(model: Model, method: str, time_at_boundary: float, std: np
     """Warn of rare mutation, of a type that is often all but lost, or of a count that selection
     holds within an individual or two."""
     narrowest = float(std.min()) * model.N
-    if model.mu * model.N < 1 - 1e-9:
+    if model.arising.mutants < 1 - 1e-9:
         check_mutation(model, method)
     elif time_at_boundary > 0.04:
         _warn(method, f"some type has less than one individual {time_at_boundary:.0%} of the time")

@@ -51,7 +51,7 @@ def sample_path(
     if sampler.whole_individuals:
         return Path(t, _whole_counts(x, model.N), absorbed, scheme.dt)
     few_individuals.check_mutation(model, sampler.name)
-    if model.mu == 0:
+    if not model.arising.any_type:
         few_individuals.check_start(model, sampler.name, x0, few=3)  # one path shows no small bias
     if sampler.first_order:
         step_bias.check_path(model, x, t[-1], scheme.tick)

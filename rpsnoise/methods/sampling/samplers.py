@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...model.model import Model
-from ..declaration import Method
+from ..declaration import Method, Outlook
 from . import schemes
 
 
@@ -12,6 +12,7 @@ from . import schemes
 class Sampler(Method):
     """A method that follows single populations, and so answers every question."""
 
+    samples = True
     scheme: Callable[[Model, float | None], schemes.Scheme]
     """Takes the model and the user's dt, if any."""
     first_order: bool = False
@@ -26,7 +27,14 @@ class Sampler(Method):
 
 
 SAMPLERS = (
-    Sampler(name="leap", title="Leaps", whole_individuals=True, scheme=schemes.leaps),
+    Sampler(
+        name="leap",
+        title="Leaps",
+        whole_individuals=True,
+        # A time average always ends, but a run may never be absorbed.
+        outlook=lambda question, model, d: Outlook(sure=question != "absorption"),
+        scheme=schemes.leaps,
+    ),
     Sampler(name="sde", title="SDE", whole_individuals=False, scheme=schemes.langevin_steps),
     Sampler(
         name="euler",

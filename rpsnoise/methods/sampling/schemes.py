@@ -134,7 +134,7 @@ def _long_steps_suit_single_precision(model: Model, scales: TimeScales, dt: floa
     generations = min(model.N / scales.turnover, 1e6 * dt)
     below_selection = _rounded_selection(model) * max(generations, 1e4) <= 1e6
     # A rare mutation must be picked out among the events of another rare type.
-    return below_noise and below_selection and not 0 < model.mu * model.N < 1e-4
+    return below_noise and below_selection and not 0 < model.arising.mutants < 1e-4
 
 
 def _long_steps(model: Model, scales: TimeScales, dt: float, rare_below: int) -> Scheme:
@@ -146,7 +146,8 @@ def _long_steps(model: Model, scales: TimeScales, dt: float, rare_below: int) ->
         )
     # Rare events go at a constant rate within a step, unless it depends on the payoffs or on
     # which of the common types mutates.
-    margin = 2.0 if model.mutation and model.mu else 1.0 if model.rule.constant_sum else 1.3
+    by_payoffs = 1.0 if model.rule.constant_sum else 1.3
+    margin = 2.0 if model.mutation and model.arising.mu else by_payoffs
     steps = Steps(
         tick=10.0 ** (math.floor(math.log10(min(dt, 1))) - 4),
         per_individual=_PER_INDIVIDUAL / scales.turnover,

@@ -7,6 +7,7 @@ That bias is proportional to the step. So a cheap second sample with `COARSER` t
 import numpy as np
 
 from ...model.model import Model
+from ...model.rates import diffusion, drift
 from ...runtime import control
 from ...runtime.warning_classes import TimeStepWarning
 from ..estimates import Estimate
@@ -70,10 +71,11 @@ def check_path(model: Model, x: np.ndarray, duration: float, dt: float) -> None:
     # Secants across the path, since a steep rule has no useful derivative.
     reach = np.minimum(centre / 2, spread)[others, None]
     shifts = reach * (unit[others] - unit[common])
-    ahead, behind = model.drift(np.array([centre + shifts, centre - shifts]))
+    ahead, behind = drift(model, np.array([centre + shifts, centre - shifts]))
     rates = np.linalg.eigvals(((ahead - behind) / (2 * reach))[:, others])
     growth = dt * rates.imag**2 / 2
     widening = (growth / np.maximum(abs(rates.real), 1 / duration)).max()
     pumped = 2 * growth.max() * np.square(spread[:-1]).sum()
-    if min(widening, pumped / (np.trace(model.diffusion(centre)) + 1e-300)) > 0.1:
+    by_noise = np.trace(diffusion(model, centre)[:-1, :-1])
+    if min(widening, pumped / (by_noise + 1e-300)) > 0.1:
         _warn_of_step(dt, "makes the path spiral outwards", widening / 0.1)

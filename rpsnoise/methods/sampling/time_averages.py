@@ -17,7 +17,7 @@ from ...model.model import Model
 from ...runtime import control, parallel
 from ...runtime.warning_classes import SamplingWarning
 from ..estimates import Distribution
-from ..flow.mutation import lasting_types
+from ..existence import lasting_types
 from . import few_individuals, step_bias
 from .batches import Batch
 from .samplers import Sampler
@@ -234,7 +234,7 @@ def long_run(
     if doubt is not None:
         control.warn(
             f"the average by {sampler.name!r} has not settled in {ticks * tick:.3g} generations: "
-            f"{doubt}. Raise t_max, or use 'exact', or for very rare mutations 'rare'",
+            f"{doubt}. Raise t_max",
             SamplingWarning,
         )
     elif sampler.first_order and (longer := step_bias.coarser(model, sampler, scheme)):

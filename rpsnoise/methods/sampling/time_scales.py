@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model import rates
 from ...model.fingerprint import fingerprint
 from ...model.games.kinds import MatrixGame
 from ...model.model import Model
@@ -64,10 +65,11 @@ class TimeScales(NamedTuple):
 
 def _turnover(model: Model) -> float:
     if model.rule.constant_sum:
-        return model.rule.constant_sum
+        idle = model.mu - model.arising.mu  # the steps of a mutation that changes no type
+        return max(model.rule.constant_sum * (1 - idle), 1e-12)
     d = model.game.n_types
     states = np.vstack([np.full(d, 1 / d), 0.1 / d + 0.9 * np.eye(d)[:8]])
-    T = model.replace(mu=0.0).rates(states) if model.mu else model.rates(states)
+    T = rates.rates(model.replace(mu=0.0) if model.arising.mu else model, states)
     per_head = (T.sum(axis=1) + T.sum(axis=2)) / (states * (1 - states))
     return max(float(per_head.max()), 1e-12)
 
@@ -76,7 +78,7 @@ def _edges_by_selection(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """All pairs of types, those whose payoffs differ most first; and for each, whether the
     advantage changes sides between the two corners."""
     d = model.game.n_types
-    at_corners = model.payoffs(np.eye(d))
+    at_corners = rates.payoffs(model, np.eye(d))
     invasion = at_corners - np.diag(at_corners)[:, None]  # [resident, mutant]
     k, j = np.triu_indices(d, 1)
     order = np.argsort(-abs(invasion[k, j]) - abs(invasion[j, k]), kind="stable")
@@ -107,7 +109,7 @@ def _fastest_rate(model: Model) -> float:
         control.check()
         x = ends[:, None, 0] * (1 - share) + ends[:, None, 1] * share
         length = np.maximum(abs(np.diff(x, axis=1)).max(axis=2), 1 / model.N)
-        secants = np.diff(model.drift(x), axis=1) / length[:, :, None]
+        secants = np.diff(rates.drift(model, x), axis=1) / length[:, :, None]
         slopes = abs(secants).max(axis=2)
         fastest = max(fastest, float(slopes.max()))
         if (slopes.max(axis=1) <= 1.2 * before + 1e-3 * fastest).all():
@@ -123,7 +125,7 @@ def _faces(model: Model) -> list[list[int]]:
     """The faces on which we look for fixed points: as many as can be searched in a moment."""
     d, is_linear = model.game.n_types, isinstance(model.game, MatrixGame)
     faces = [list(range(d))] if d <= (30 if is_linear else 8) else []
-    if d == 2 or model.mu * model.N >= _FREQUENT_MUTANTS:
+    if d == 2 or model.arising.mutants >= _FREQUENT_MUTANTS:
         return faces
     edges, changes_sides = _edges_by_selection(model)
     faces += (edges if d <= 8 and not is_linear else edges[changes_sides][:_MOST_EDGES]).tolist()
@@ -154,7 +156,7 @@ def _measure(model: Model) -> TimeScales:
         return TimeScales(turnover, math.inf, ())
     # Frequent mutation can hold common types in balance anywhere. Without it, only the fixed
     # points of selection can, and for many types we do not find all of those.
-    d, mutants = model.game.n_types, model.mu * model.N
+    d, mutants = model.game.n_types, model.arising.mutants
     if mutants >= _FREQUENT_MUTANTS or (mutants > 0 and d > 3):
         step = _STEP_TIMES_RELAXATION / fastest
     elif d > 2:

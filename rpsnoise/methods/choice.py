@@ -1,0 +1,68 @@
+"""Which methods to try for a question. "auto", the pages and the advice in a refusal all ask here.
+
+The choice depends on the inputs alone, and never on a clock.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.model import Model
+from .declaration import Method, Outlook
+from .master_equation import size_limits
+from .registry import METHODS
+from .solvers import SOLVERS
+
+FALLBACK = METHODS["leap"]
+"""The sampler that is right for every model and start."""
+
+
+class Effort(NamedTuple):
+    """What a caller will spend on one solve, in the estimated seconds and bytes of an `Outlook`."""
+
+    quick: float
+    """Up to these seconds, the better solver goes before the cheaper one."""
+    seconds: float
+    memory: float
+    limits: bool = True
+    """Whether the answer for a limit of the model will do, where the model is close to it."""
+
+    def only_quick(self) -> "Effort":
+        """This effort, without the slower solvers."""
+        return self._replace(seconds=self.quick)
+
+
+AUTO = Effort(quick=0.35, seconds=2.1, memory=5e8, limits=False)
+PANEL = Effort(quick=0.13, seconds=1.0, memory=1.6e8)
+"""The one solve of a panel, which should follow a slider."""
+POINT = PANEL._replace(quick=0.065, seconds=0.8)
+"""One of the many points of a scan."""
+ANY = Effort(quick=AUTO.quick, seconds=size_limits.MOST_SECONDS, memory=math.inf)
+
+
+def outlook(method: Method, question: str, model: Model, x0: ArrayLike | None = None) -> Outlook:
+    """What a method expects. In absorption, only the types that are present in x0 take part."""
+    if not method.answers(question):
+        return Outlook(f"it does not answer {question}")
+    from_a_face = question == "absorption" and x0 is not None
+    d = int(np.count_nonzero(np.asarray(x0))) if from_a_face else model.game.n_types
+    return method.outlook(question, model, d)
+
+
+def candidates(
+    question: str, model: Model, effort: Effort, x0: ArrayLike | None = None
+) -> list[Method]:
+    """The methods to try for "absorption" or "stationary", best first; x0 is frequencies or counts.
+
+    The quick solvers come in the order of `SOLVERS`, then the slower ones by their cost. The last
+    is `FALLBACK`, the only one that samples.
+    """
+    seconds: dict[Method, float] = {}
+    for solver in SOLVERS:
+        expected = outlook(solver, question, model, x0)
+        affordable = expected.seconds <= effort.seconds and expected.memory <= effort.memory
+        if affordable and not expected.obstacle and (effort.limits or not solver.is_limit):
+            seconds[solver] = max(expected.seconds, effort.quick)
+    return [*sorted(seconds, key=seconds.__getitem__), FALLBACK]

@@ -1,0 +1,70 @@
+"""Which types can arise where they are absent, and what follows from that.
+
+Whether a lost type can return decides what a population does in the long run. Methods ask this
+here, and never test μ themselves.
+"""
+
+import numpy as np
+
+from .mutation import MutationMatrix
+
+
+class Arising:
+    """How the types of one model arise. A mutation that changes no type counts as none."""
+
+    def __init__(self, mu: float, matrix: MutationMatrix | None, d: int, N: int) -> None:
+        self._matrix, self._d = matrix, d
+        changes_a_type = matrix is None or (mu * self.mutant_shares)[~np.eye(d, dtype=bool)].any()
+        self.mu = mu if changes_a_type else 0.0
+        """μ, or 0 if every mutant keeps its type."""
+        self.mutants = self.mu * N
+        """The mutants in a generation."""
+        self.any_type = self.mu > 0
+        """Whether some absent type can appear. If not, the homogeneous states are absorbing."""
+
+    @property
+    def mutant_shares(self) -> np.ndarray:
+        """M, (d, d): the probability that a mutant of type k is of type j."""
+        if self._matrix is None:
+            return (1 - np.eye(self._d)) / (self._d - 1)
+        return np.array(self._matrix)
+
+    @property
+    def generator(self) -> np.ndarray:
+        """Q = μ (M − I), (d, d), so that mutation alone changes the frequencies at the rate x Q."""
+        rates = self.mu * self.mutant_shares
+        np.fill_diagonal(rates, 0)
+        return rates - np.diag(rates.sum(axis=1))
+
+    @property
+    def directly(self) -> np.ndarray:
+        """(d, d): whether an absent type j can arise from type k in one step."""
+        return self.generator > 0
+
+    @property
+    def leads_to(self) -> np.ndarray:
+        """(d, d): whether type j can arise from type k in any number of steps, or is type k."""
+        reach = self.directly | np.eye(self._d, dtype=bool)
+        while not np.array_equal(further := reach @ reach, reach):
+            reach = further
+        return reach
+
+    @property
+    def closed_classes(self) -> list[np.ndarray]:
+        """The smallest sets of types from which no other type arises.
+
+        A finite population ends up with the types of one such class, and never regains the others.
+        """
+        reach = self.leads_to
+        always_returns = (reach <= reach.T).all(axis=1)
+        return [np.flatnonzero(row) for row in np.unique(reach[always_returns], axis=0)[::-1]]
+
+    def closed_faces(self, most: int) -> list[list[int]] | None:
+        """All sets of types from which no other arises, largest first; None if over `most`."""
+        faces: set[frozenset[int]] = set()
+        for row in np.unique(self.leads_to, axis=0):
+            reached = frozenset(np.flatnonzero(row).tolist())
+            faces |= {reached} | {face | reached for face in faces}
+            if len(faces) > most:
+                return None
+        return sorted(map(sorted, faces), key=lambda face: (-len(face), face))
