@@ -163,6 +163,7 @@ def test_the_code_that_the_speed_page_offered():
         assert seconds_per_generation(method=method, N=50, d=3, budget=0.001) > 0
 
 
+@pytest.mark.slow
 def test_flags(tmp_path):
     def run(*arguments):
         script = "from rpsnoise.app.command import main; main()"

@@ -1,4 +1,4 @@
-"""What users stored with release 1.0 opens whole. The files in stored/ were made by it.
+"""What users stored with release 1.0 opens whole. The files in stored/1.0 were made by it.
 
 Its scenario file and link are in tests/files/scenario_samples.
 """
@@ -15,7 +15,7 @@ import rpsnoise as rn
 from tests import definition
 from tests.definition import within
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parent / "stored" / "1.0"
 EXPECTED = json.loads((STORED / "expected.json").read_text())
 PAPER = rn.Model(rn.rock_scissors_paper(0.7))
 SIZES = [PAPER.replace(N=N) for N in (60, 120, 300)]
