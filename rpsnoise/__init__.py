@@ -5,21 +5,23 @@ After Traulsen, Claussen and Hauert, Phys. Rev. E 85, 041901 (2012). The names b
 """
 
 from .analysis.absorption import Absorption, absorption
+from .analysis.absorption_map import AbsorptionMap, absorption_map
 from .analysis.fixation import Fixation, fixation
 from .analysis.fixed_points import FixedPoint, fixed_points
 from .analysis.fluctuations import Fluctuations, fluctuations
 from .analysis.limit_cycle import limit_cycle
+from .analysis.noise_map import NoiseMap, noise_map
 from .analysis.result import Trajectory
 from .analysis.stationary import Stationary, stationary
 from .analysis.sweep import sweep
 from .analysis.sweep_result import Sweep
 from .analysis.trajectory import trajectory
+from .figures.geometry import to_triangle
 from .files.payoff_tables.reader import parse_game, read_game
 from .model.games.catalogue import catalogue
 from .model.games.kinds import FunctionGame, Game, GroupGame, MatrixGame, rock_scissors_paper
 from .model.games.repeated import repeated_game
 from .model.model import Model
-from .model.old_paths import keep_old_paths as _keep_old_paths
 from .model.rules.base import Rule
 from .model.rules.built_in import (
     ExponentialMoran,
@@ -31,6 +33,7 @@ from .model.rules.built_in import (
     PairwiseRule,
     Proportional,
 )
+from .old_paths import keep_old_paths as _keep_old_paths
 from .runtime.refusals import Refusal
 from .runtime.warning_classes import (
     ApproximationWarning,
@@ -45,12 +48,13 @@ from .runtime.warning_classes import (
     TimeStepWarning,
 )
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _keep_old_paths()
 
 __all__ = [
     "Absorption",
+    "AbsorptionMap",
     "ApproximationWarning",
     "ExponentialMoran",
     "FailureWarning",
@@ -69,6 +73,7 @@ __all__ = [
     "MatrixGame",
     "Model",
     "Moran",
+    "NoiseMap",
     "PairwiseRule",
     "PrecisionWarning",
     "Proportional",
@@ -83,16 +88,19 @@ __all__ = [
     "TimeStepWarning",
     "Trajectory",
     "absorption",
+    "absorption_map",
     "catalogue",
     "fixation",
     "fixed_points",
     "fluctuations",
     "limit_cycle",
+    "noise_map",
     "parse_game",
     "read_game",
     "repeated_game",
     "rock_scissors_paper",
     "stationary",
     "sweep",
+    "to_triangle",
     "trajectory",
 ]

@@ -4,6 +4,8 @@ The truth is T from the slow definition, which takes none of a rule's shortcuts,
 equation on it.
 """
 
+import itertools
+from contextlib import nullcontext
 from functools import cache
 
 import numpy as np
@@ -11,13 +13,13 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import rpsnoise as rn
-from rpsnoise.methods.registry import METHODS
+from rpsnoise.methods.choice import METHODS
 from rpsnoise.methods.sampling.samplers import Sampler
 from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.model.rules import transitions
 from rpsnoise.model.rules.built_in import ALL_RULES
 from rpsnoise.runtime import control
-from rpsnoise.runtime.refusals import Refusal
+from rpsnoise.runtime.refusals import Unresolved
 from tests import definition
 from tests.definition import GAMES, within
 
@@ -85,17 +87,55 @@ def test_its_range_is_valid_to_the_very_end(kind):
         assert T.min() >= 0 and T.sum(axis=(1, 2)).max() <= 1 + 1e-12
 
 
+@pytest.mark.slow
 @every_rule
 @pytest.mark.parametrize("game", [HAWK_DOVE, GAMES["three"]], ids=["two", "three"])
-def test_the_drift_vanishes_at_its_fixed_points(kind, game):
-    model = model_of(kind, game, 100, 0.1)
+@pytest.mark.parametrize("mu", [0, 0.1])
+def test_the_drift_vanishes_at_its_fixed_points(kind, game, mu):
+    model, d = model_of(kind, game, 100, mu), game.n_types
     points = rn.fixed_points(model)
     assert points
     for point in (point for point in points if point.kind != "not differentiable"):
         assert abs(model.drift(point.x)).max() < 1e-10
-        shifts = 1e-6 * (np.eye(game.n_types)[:-1] - np.eye(game.n_types)[-1])
-        slopes = (model.drift(point.x + shifts) - model.drift(point.x - shifts))[:, :-1] / 2e-6
+        # One-sided differences of second order, which stay in the simplex also on its boundary.
+        others = np.arange(d) != point.x.argmax()
+        shifts = 1e-6 * (np.eye(d)[others] - np.eye(d)[~others])
+        near, far = (model.drift(point.x + n * shifts)[:, others] for n in (1, 2))
+        slopes = (4 * near - far) / 2e-6
         assert np.poly(point.eigenvalues) == pytest.approx(np.poly(slopes), rel=1e-5)
+
+
+@every_rule
+@pytest.mark.parametrize("game", [HAWK_DOVE, GAMES["three"]], ids=["two", "three"])
+def test_without_mutation_it_rests_in_the_corners_and_where_the_flow_on_an_edge_turns(kind, game):
+    model, corners = model_of(kind, game, 100), np.eye(game.n_types)
+    found = np.array([point.x for point in rn.fixed_points(model)])
+    at_rest = [corner for corner in corners if not model.drift(corner).any()]
+    assert sorted(map(tuple, found[found.max(axis=1) == 1])) == sorted(map(tuple, at_rest))
+    share = np.linspace(0, 1, 102)[1:-1, None]
+    for k, j in itertools.combinations(range(game.n_types), 2):
+        signs = np.sign(model.drift(share * corners[k] + (1 - share) * corners[j])[:, k])
+        on_edge = ((found > 0) == (corners[k] + corners[j] > 0)).all(axis=1)
+        assert on_edge.sum() == np.count_nonzero(np.diff(signs))
+
+
+@every_rule
+def test_the_fate_of_one_mutant_is_that_of_the_definition(kind):
+    N = 6
+    model, states = model_of(kind, GAMES["three"], N, self_interaction=False), lattice(N, 3)
+    with control.scope():  # there may be no abundances
+        found = rn.fixation(model)
+    Q = definition.generator(model)
+    in_the_end = np.linalg.matrix_power(np.eye(len(Q)) + Q, 2**20)
+    for resident, mutant in itertools.permutations(range(3), 2):
+        start = (states[:, resident] == N - 1) & (states[:, mutant] == 1)
+        wins = in_the_end[:, states[:, mutant] == N][:, 0]
+        assert found.probability[resident, mutant] == pytest.approx(wins[start][0], rel=1e-8)
+        open_ = (wins > 0) & (states[:, mutant] < N)
+        steps = np.full(len(Q), np.nan)
+        steps[open_] = np.linalg.solve(Q[np.ix_(open_, open_)], -wins[open_]) / wins[open_]
+        time = pytest.approx(steps[start][0] / N, rel=1e-8, nan_ok=True)
+        assert found.conditional_time[resident, mutant] == time
 
 
 @cache
@@ -144,18 +184,23 @@ QUESTIONS = {
 }
 
 
+def lacks_stable_point(kind, game, mu):
+    """Almost without mutation three types spiral outwards; under imitation their drift jumps."""
+    return game == "three" and (mu < 1e-6 or kind is rn.Imitation)
+
+
+@pytest.mark.slow
 @every_rule
 @pytest.mark.parametrize("method", METHODS)
 def test_each_method_agrees_with_the_master_equation_or_says_that_it_cannot(kind, method):
     vouched = 0
     for question, (check, cases) in QUESTIONS.items():
         for game, N, mu, x0 in cases if METHODS[method].answers(question) else ():
-            try:
-                with control.scope():
-                    found = check(method, model_of(kind, GAMES[game], N, mu), x0)
-            except Refusal:
-                continue
-            vouched += not found.warnings
+            model = model_of(kind, GAMES[game], N, mu)
+            refuses = method == "linear" and lacks_stable_point(kind, game, mu)
+            expected = pytest.raises(Unresolved, match="stable") if refuses else nullcontext()
+            with control.scope(), expected:
+                vouched += not check(method, model, x0).warnings
     assert vouched > (3 if method in ("leap", "ibs", "exact") else 0)
 
 

@@ -126,6 +126,7 @@ def test_every_lesson_has_its_claims():
     assert [path.stem for path in LESSONS] == list(CLAIMS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_lesson(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)  # so that the kernel shows figures inline

@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import rpsnoise as rn
 from rpsnoise import widgets
 
@@ -15,6 +17,7 @@ def demands_docstrings(file):
     return b"D103" in done.stdout
 
 
+@pytest.mark.slow
 def test_ruff_demands_docstrings_wherever_a_public_name_is_defined():
     public = [getattr(module, name) for module in (rn, widgets) for name in module.__all__]
     defined = [each for each in public if inspect.isfunction(each) or inspect.isclass(each)]

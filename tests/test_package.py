@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = "model runtime kernels methods analysis pages files figures surveys widgets app".split()  # noqa: SIM905
+LAYERS = "model runtime kernels methods analysis pages files surveys figures widgets app".split()  # noqa: SIM905
 
 
 def imports(file):
@@ -37,6 +37,7 @@ def crossings():
             yield file, file.relative_to(ROOT).parts[1], *found
 
 
+@pytest.mark.slow
 def test_imports_run_one_way():
     assert ("analysis", "model") in {(own, other) for _, own, other, _, _ in crossings()}
     upwards = [
@@ -47,6 +48,7 @@ def test_imports_run_one_way():
     assert upwards == []
 
 
+@pytest.mark.slow
 def test_no_private_name_is_imported():
     assert [
         (file.name, names)
@@ -55,6 +57,7 @@ def test_no_private_name_is_imported():
     ] == []
 
 
+@pytest.mark.slow
 def test_the_core_loads_no_widget_library():
     code = "import sys; from rpsnoise import *; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
@@ -69,6 +72,7 @@ def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_of_the_manual_run(page, tmp_path):
     (tmp_path / "example.py").write_text("\n".join(examples(page)), encoding="utf-8")

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..methods.choice import method_for, refuse_dt
 from ..methods.declaration import Solver
-from ..methods.registry import method_for, refuse_dt
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Tally
 from ..methods.sampling.samplers import Sampler
 from ..methods.sampling.seeds import Seed, whole_seed
@@ -176,7 +176,7 @@ def absorption(
         return summarise(job, parallel.gather(tasks, threads, progress))
 
     with advice.in_refusals("stationary", model, x0, opening="Or ask for stationary with"):
-        _refuse_mutation(model)
+        refuse_mutation(model)
     checks.whole("runs", runs, 1, 10**10)
     parallel.thread_count(threads)
     seed = whole_seed(seed)
@@ -192,7 +192,8 @@ def _is_rough(found: Absorption) -> bool:
     return bool((unknown | loose_chance | loose_time).any())
 
 
-def _refuse_mutation(model: Model) -> None:
+def refuse_mutation(model: Model) -> None:
+    """Absorption is a question about a population in which no lost type returns."""
     if isinstance(model, Model) and model.arising.any_type:
         raise Refusal(
             f"absorption needs mu = 0, not {model.mu:g}, since mutation brings lost types back: "
@@ -217,7 +218,7 @@ def plan(
     model: Model, x0: Any, sampler: Sampler, runs: Any, t_max: Any, dt: Any, seed: int
 ) -> AbsorbingRuns:
     """Check the arguments of `absorption` for a sampler."""
-    _refuse_mutation(model)
+    refuse_mutation(model)
     x0, runs = start(model, x0, sampler.name), checks.whole("runs", runs, 1, 10**10)
     t_max = None if t_max is None else checks.positive("t_max", t_max, 1e30)
     scheme = sampler.scheme(model, dt)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..methods import choice, existence
+from ..methods.choice import METHODS
 from ..methods.declaration import Method, Solver
-from ..methods.registry import METHODS
 from ..methods.sampling import absorbing_runs
 from ..model.model import Model
 from ..runtime import control, machine, parallel
@@ -41,7 +41,7 @@ class _Allowance:
 def _passes_trial(method: Method, question: str, model: Model, x: np.ndarray | None) -> bool:
     """Whether the method answers without doubting itself. It may refuse, or run out of time."""
     if choice.outlook(method, question, model, x).seconds > 2 * _TRIAL_SECONDS:
-        raise control.OutOfTime
+        raise control.Cancelled
     with control.scope(_Allowance()) as messages:
         if isinstance(method, Solver):
             getattr(method, question)(model, x)
@@ -78,7 +78,7 @@ def _recommendation(question: str, model: Model, x0: Any, failed: str, opening: 
             verdict = f"{_NO_OTHER_CAN} within seconds"
         except ValueError as reason:
             if _concerns_population(reason, method.name):
-                return f"{_NONE_CAN}: {reason}" if opening == "Use" else _NO_OTHER_CAN
+                return f"{_NONE_CAN}: {reason}" if failed else _NO_OTHER_CAN
     return verdict
 
 
@@ -90,7 +90,7 @@ def _concerns_population(refusal: ValueError, method: str) -> bool:
 
 @contextmanager
 def in_refusals(
-    question: str, model: Model, x0: Any, failed: str = "", opening: str = "Use"
+    question: str, model: Model, x0: Any, failed: str = "", opening: str = "It can be answered with"
 ) -> Iterator[None]:
     """Give a refusal its advice: the `opening` words, and a method that answers `question`.
 
@@ -101,6 +101,8 @@ def in_refusals(
     except Refusal as refusal:
         if control.in_scope():
             raise
+        if failed == "auto":  # it passes on no other method's failure
+            failed = choice.FALLBACK.name
         if _concerns_population(refusal, failed):
             refusal.advice = _NONE_CAN
         else:

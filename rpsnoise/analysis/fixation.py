@@ -9,7 +9,7 @@ import numpy as np
 from ..methods.master_equation import extended_range, invasion, rare_mutations
 from ..model.model import Model
 from ..runtime import control, parallel
-from ..runtime.refusals import NeverAbsorbs, SeveralStationaryStates
+from ..runtime.refusals import NeverAbsorbs, Refusal, SeveralStationaryStates
 from ..runtime.warning_classes import ApproximationWarning, PrecisionWarning
 from . import advice
 from .model_check import check_model
@@ -110,14 +110,14 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     >>> print(result.probability[0, 1].round(4))
     0.8645
     """
-    with control.scope():
-        check_model(model)
-    resident, mutant = model.game.labels[:2]
-    x0 = f"{{{mutant!r}: 1, {resident!r}: ...}}"
-    opening = f"For one pair of types, ask for absorption(model.replace(mu=0), {x0}) with"
-    clonal = model.replace(mu=0.0) if model.mu else model
-    with advice.in_refusals("absorption", clonal, {mutant: 1, resident: ...}, opening=opening):
+    try:
         return with_warnings(lambda: parallel.gather([partial(_solve, model)], 1, progress)[0])
+    except Refusal:
+        resident, mutant = model.game.labels[:2]
+        x0, written = {mutant: 1, resident: ...}, f"{{{mutant!r}: 1, {resident!r}: ...}}"
+        opening = f"For one pair of types, ask for absorption(model.replace(mu=0), {written}) with"
+        with advice.in_refusals("absorption", model.replace(mu=0.0), x0, opening=opening):
+            raise
 
 
 def _solve(model: Model) -> Fixation:

@@ -1,14 +1,17 @@
 """The fixed points of the deterministic flow, and how the flow behaves near each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from ..methods.flow import equilibria, stability
 from ..model.model import Model
-from .fixed_point_list import FixedPoints
+from ..model.plottable import Plottable
 from .model_check import check_model
+from .table import Tabular, by_type, with_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,28 @@ class FixedPoint:
         return f"<{self.kind} at ({x}), eigenvalues {rates}>"
 
 
+class FixedPoints(list[FixedPoint], Tabular, Plottable):
+    """A list of fixed points that knows its `model`, and so can be drawn and put in a table.
+
+    The table has the `kind`, the frequencies `x[name]`, the complex `eigenvalue[0]` and so on
+    (largest real part first, per generation), and the model's settings.
+    """
+
+    def __init__(self, points: Iterable[FixedPoint], model: Model) -> None:
+        super().__init__(points)
+        self.model = model
+
+    def _columns(self) -> dict[str, Any]:
+        labels = self.model.game.labels
+        eigenvalues = np.reshape([point.eigenvalues for point in self], (-1, len(labels) - 1))
+        data = {
+            "kind": [point.kind for point in self],
+            **by_type("x", labels, [point.x for point in self]),
+            **{f"eigenvalue[{i}]": column for i, column in enumerate(eigenvalues.T)},
+        }
+        return with_settings(data, self.model, {})
+
+
 def fixed_points(model: Model) -> FixedPoints:
     """All states at which an infinite population would stay: the solutions of A(x) = 0.
 
@@ -65,7 +90,7 @@ def fixed_points(model: Model) -> FixedPoints:
     -------
     list of FixedPoint
         Interior points come first and corners last. A line or area of fixed points is one entry
-        of the kind "continuum". The list also has `plot` and `to_frame`.
+        of the kind "continuum". The list also has `plot`, `to_frame` and `to_csv`.
 
     Raises
     ------

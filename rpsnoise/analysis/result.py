@@ -1,27 +1,20 @@
 """What all results share, and the trajectory, which several questions return."""
 
 import dataclasses
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..model.model import Model
+from ..model.plottable import Plottable
 from ..runtime import control
-from .frames import data_frame, with_settings
-from .table import text_table, write_csv
-
-if TYPE_CHECKING:
-    import pandas
-
-Axes: TypeAlias = Any
-"""One matplotlib Axes, or a sequence of them. Naming the real type would import matplotlib."""
+from .table import Tabular, by_type, text_table, with_settings
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Tabular, Plottable):
     """An answer, with the model, method, start and seed that gave it."""
 
     model: Model
@@ -68,67 +61,32 @@ class Result:
         }
         return with_settings(self._data(), self.model, origin)
 
-    def to_csv(self, path: str | os.PathLike | None = None) -> str:
-        """The numbers and their settings as CSV text.
-
-        Parameters
-        ----------
-        path : str or path, optional
-            A file to write the text to as well.
-
-        Returns
-        -------
-        str
-            The rows and columns of `to_frame`, with every digit.
-        """
-        return write_csv(self._columns(), path)
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The numbers and their settings as a pandas DataFrame.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row for each type (for a path, each time; for fixation, each resident and mutant).
-            Each number, error, setting and parameter has a column, so frames can be concatenated.
-
-        Raises
-        ------
-        ImportError
-            If pandas is not installed.
-        """
-        return data_frame(self._columns())
-
-    def plot(self, ax: Axes = None) -> Axes:
-        """Draw the result with matplotlib, in its current style.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes or a sequence of them, optional
-            By default, a new figure. An empty Axes gets the first panel, and a sequence gets the
-            panels in order, where None skips one. An Axes that already shows a result or a model
-            gets the panel that fits on top of it.
-
-        Returns
-        -------
-        matplotlib.axes.Axes or numpy.ndarray of them
-            `ax` if it was given. Otherwise the Axes, or an array if there are several panels.
-
-        Raises
-        ------
-        ValueError
-            If no panel fits what `ax` already shows.
-        """
-        from ..figures.drawing import plot
-
-        return plot(self, ax)
-
     def __repr__(self) -> str:
         title = f"{type(self).__name__} by {self.method!r}"
         title += "" if self.seed is None else f", seed {self.seed}"
         title += f", starting from the {start}" if (start := self._start_text()) else ""
         notes = [f"Warning: {message}" for message in self.warnings]
         return "\n".join([title, repr(self.model), text_table(self._rows()), *notes])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Map(Result):
+    """An answer at each of many `states`, (n, d), in which only the types of a `face` occur."""
+
+    x0: None = None  # type: ignore[assignment]
+    face: tuple[int, ...]
+    states: np.ndarray
+
+    def _quantities(self) -> dict[str, np.ndarray]:
+        """What is printed, with a value for each state."""
+        raise NotImplementedError
+
+    def _rows(self) -> list[list[str]]:
+        corners = ", ".join(self.model.game.labels[i] for i in self.face)
+        rows = [[f"{len(self.states)} states of {corners}", "smallest", "largest"]]
+        for name, values in self._quantities().items():
+            rows.append([name, f"{np.nanmin(values):.4g}", f"{np.nanmax(values):.4g}"])
+        return rows
 
 
 R = TypeVar("R", bound=Result)
@@ -184,5 +142,4 @@ class Trajectory(Result):
         return rows
 
     def _data(self) -> dict[str, Any]:
-        names = [f"x[{label}]" for label in self.model.game.labels]
-        return {"t": self.t, **dict(zip(names, self.x.T, strict=True))}
+        return {"t": self.t} | by_type("x", self.model.game.labels, self.x)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..methods.registry import METHODS
+from ..methods.choice import METHODS
 from ..model.inputs.aliases import Numbers
 from ..model.inputs.labelled import starting_state
 from ..model.inputs.simplex import round_to_lattice

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..methods.choice import METHODS, method_for, refuse_dt
 from ..methods.declaration import Solver
-from ..methods.registry import METHODS, method_for, refuse_dt
 from ..methods.sampling.seeds import Seed, whole_seed
 from ..methods.sampling.time_averages import long_run
 from ..model.inputs import checks
@@ -74,8 +74,7 @@ class Stationary(Result):
         return {"type": self.model.game.labels, **fields}
 
     def _start_used(self) -> np.ndarray | None:
-        method = METHODS[self.method]
-        return None if isinstance(method, Solver) and not method.stationary_needs_start else self.x0
+        return self.x0 if METHODS[self.method].samples else None
 
 
 def stationary(
@@ -100,10 +99,8 @@ def stationary(
     model : Model
         The population. It must have a mutation that changes some type.
     x0 : array_like, dict or pandas.Series, optional
-        The start: frequencies, or whole counts that sum to N, in the order of the types or by
-        their names, such as ``{"Defect": 1, "Cooperate": ...}``. By default it is the interior
-        fixed point if there is exactly one, and else the centre. A sampler's chains start there,
-        and "linear" picks its fixed point by it.
+        The start, as for `absorption`. A sampler's chains start there, and "linear" picks its
+        fixed point by it.
     method : str, default "leap"
         "auto" takes a solver where one is quick and accurate, and else "leap".
 
@@ -123,16 +120,8 @@ def stationary(
         "leap".
     burn_in : float, optional
         The generations that each chain discards first; by default a third of `t_max`.
-    dt : float, optional
-        The longest time step of "leap" and "sde", which by default is chosen from the model; or
-        the fixed step of "euler", by default 0.01. A warning says if it is too long.
-    seed : int or numpy.random.Generator, optional
-        The same seed gives the same numbers, with any number of threads. Without one, a new seed
-        is drawn and kept in the result.
-    threads : int, optional
-        By default, all the cores that this process may use.
-    progress : bool, optional
-        Whether to show a progress bar. By default one appears after two seconds.
+    dt, seed, threads, progress
+        As for `absorption`.
 
     Returns
     -------
@@ -216,7 +205,7 @@ def _is_rough(found: Stationary) -> bool:
 
 def _solve(model: Model, solver: Solver, x0: Any) -> Stationary:
     # The search for the default start can take far longer than the answer.
-    unused = x0 is None and not solver.stationary_needs_start and isinstance(model, Model)
+    unused = x0 is None and isinstance(model, Model)
     if unused:
         x = start(model, np.full(model.game.n_types, 1 / model.game.n_types), "ode")
     else:

@@ -34,8 +34,8 @@ def _plain(name: str, value: Any) -> Any:
     if isinstance(value, Mapping) or hasattr(value, "to_dict"):
         items = sorted((str(label), share) for label, share in value.items())
         return [[label, "..." if share is ... else _plain(name, share)] for label, share in items]
-    if isinstance(value, list | tuple) and any(share is ... for share in value):
-        return ["..." if share is ... else _plain(name, share) for share in value]
+    if np.ndim(value) == 1 and any(part is ... for part in value):
+        return ["..." if part is ... else _plain(name, part) for part in value]
     if isinstance(value, numbers.Real) or np.ndim(value):
         return checks.real_array(name, value).tolist()
     return value

@@ -1,9 +1,8 @@
 """The results of a sweep, as a sequence and as a table."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +10,11 @@ from ..model.games.catalogue import catalogue_name
 from ..model.games.kinds import Game
 from ..model.games.repeated import RepeatedGame
 from ..model.model import Model
+from ..model.plottable import Plottable
 from ..model.settings import game_settings
 from ..runtime.warning_classes import FailureWarning, Message
-from .frames import data_frame, with_settings
-from .result import Axes, Result
-from .table import model_columns, text_table, write_csv
-
-if TYPE_CHECKING:
-    import pandas
+from .result import Result
+from .table import Tabular, model_columns, text_table, with_settings
 
 
 def differ_in_parameters_only(game: Game, other: Game) -> bool:
@@ -67,10 +63,12 @@ class Failure:
         raise AttributeError(f"this model of the sweep failed, so it has no {name}: {error}")
 
 
-class Sweep(Sequence):
+class Sweep(Sequence, Tabular, Plottable):
     """What `sweep` returns: one result for each model, in order. A slice is a Sweep too.
 
-    A model that failed leaves a record with `model`, `error` and `warnings` in its place.
+    A model that failed leaves a record with `model`, `error` and `warnings` in its place. In
+    `to_frame` it has one row, with its settings and the reason under `warnings`. The column `model`
+    holds each model's place in the sweep.
 
     Attributes
     ----------
@@ -117,66 +115,6 @@ class Sweep(Sequence):
                 value: Any = table.get(name)
                 column.extend(value if np.ndim(value) else [value] * length)
         return columns
-
-    def to_csv(self, path: str | os.PathLike | None = None) -> str:
-        """All the results as CSV text.
-
-        Parameters
-        ----------
-        path : str or path, optional
-            A file to write the text to as well.
-
-        Returns
-        -------
-        str
-            The rows and columns of `to_frame`, with every digit.
-        """
-        return write_csv(self._columns(), path)
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """All the results as one pandas DataFrame.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The rows of each result's `to_frame`, with the model's place in the column `model`. A
-            model that failed has one row, with its settings and the reason under `warnings`.
-
-        Raises
-        ------
-        ImportError
-            If pandas is not installed.
-        """
-        return data_frame(self._columns())
-
-    def plot(self, ax: Axes = None) -> Axes:
-        """Draw the results against whatever varies, with matplotlib.
-
-        The number that takes the most values goes on the horizontal axis, and each value of the
-        other settings gets a curve. If only rules or games differ, the axis has their names. A
-        model that failed is a cross.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes or a sequence of them, optional
-            By default, a new figure. An empty Axes gets the first panel, and a sequence gets the
-            panels in order, where None skips one. An Axes that already shows a sweep gets the
-            panel that fits on top of it.
-
-        Returns
-        -------
-        matplotlib.axes.Axes or numpy.ndarray of them
-            `ax` if it was given. Otherwise the Axes, or an array if there are several panels.
-
-        Raises
-        ------
-        ValueError
-            If the sweep is empty, its games differ in their number of types, or no panel fits
-            what `ax` already shows.
-        """
-        from ..figures.drawing import plot
-
-        return plot(self, ax)
 
     def _varied_settings(self) -> dict[str, list[str]]:
         """The settings and the start, where they differ between the models, as text.

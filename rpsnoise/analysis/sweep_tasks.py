@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.registry import METHODS
+from ..methods.choice import METHODS
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Outcome, Tally
 from ..methods.sampling.samplers import Sampler
 from ..model.inputs import checks

@@ -1,4 +1,4 @@
-"""Tables as text and as CSV."""
+"""Tables as text, as CSV and as pandas DataFrames."""
 
 import csv
 import hashlib
@@ -7,14 +7,18 @@ import numbers
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model.fingerprint import game_digest
 from ..model.games.kinds import MatrixGame
 from ..model.model import Model
 from ..model.settings import game_settings, model_settings
+
+if TYPE_CHECKING:
+    import pandas
 
 _RESULT_COLUMNS = ("method", "x0", "dt", "seed", "warnings", "t", "time")
 
@@ -43,6 +47,27 @@ def model_columns(model: Model) -> dict[str, Any]:
     return columns
 
 
+def with_settings(
+    data: Mapping[str, Any], model: Model, origin: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The columns of `data`, of the model's settings, and of `origin`: how the data were found.
+
+    A game's parameter whose name is taken, such as "mean", becomes "game.mean".
+    """
+    taken = {"model", *data, *origin}  # a sweep numbers its models in the column "model"
+    settings = {
+        f"game.{name}" if name in taken else name: value
+        for name, value in model_columns(model).items()
+    }
+    return {**data, **settings, **origin}
+
+
+def by_type(name: str, labels: Sequence[str], values: ArrayLike) -> dict[str, Any]:
+    """One column for each type, from values of shape (n, d)."""
+    rows = np.reshape(values, (-1, len(labels)))
+    return {f"{name}[{label}]": rows[:, i] for i, label in enumerate(labels)}
+
+
 def _mutation_text(matrix: np.ndarray) -> str:
     if len(matrix) <= 10:
         return str(matrix.tolist())
@@ -57,6 +82,8 @@ def _cell(value: object) -> str:
         return str(value)
     if isinstance(value, numbers.Real):
         return "" if np.isnan(float(value)) else repr(float(value))
+    if isinstance(value, complex):
+        return f"({value.real}{value.imag:+}j)"
     # A spreadsheet would run these as formulas; the apostrophe is its own mark for "text".
     text = str(value)
     risky = text.lstrip()[:1] in tuple("=+-@＝＋－＠") or text[:1] in ("\t", "\r", "\n")
@@ -85,6 +112,54 @@ def write_csv(columns: Mapping[str, Any], path: str | os.PathLike | None = None)
     if path is not None:
         Path(path).write_text(buffer.getvalue(), encoding="utf-8-sig", newline="")
     return buffer.getvalue()
+
+
+def _missing_as_nan(column: Any) -> Any:
+    if not np.ndim(column):
+        return np.nan if column is None else column
+    if isinstance(column, np.ndarray):
+        return column
+    return [np.nan if value is None else value for value in column]
+
+
+class Tabular:
+    """Something whose numbers and settings make a table."""
+
+    def _columns(self) -> Mapping[str, Any]:
+        """A single value repeats down its column, and None is a missing one."""
+        raise NotImplementedError
+
+    def to_csv(self, path: str | os.PathLike | None = None) -> str:
+        """The numbers and their settings as CSV text.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+            The rows and columns of `to_frame`, with every digit.
+        """
+        return write_csv(self._columns(), path)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The numbers and their settings as a pandas DataFrame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each type, time, pair of resident and mutant, state of a map, or fixed
+            point. Each number, error, setting and parameter has a column, so frames can be
+            concatenated. A sweep has the rows of all its results.
+        """
+        import pandas  # which `import rpsnoise` can spare
+
+        columns = self._columns()
+        length = max((len(column) for column in columns.values() if np.ndim(column)), default=0)
+        cells = {name: _missing_as_nan(column) for name, column in columns.items()}
+        return pandas.DataFrame(cells, index=pandas.RangeIndex(length))
 
 
 def estimate(value: float, error: float) -> str:

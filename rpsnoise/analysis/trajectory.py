@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..methods.choice import method_for, refuse_dt
 from ..methods.declaration import Solver
-from ..methods.registry import method_for, refuse_dt
 from ..methods.sampling.paths import sample_path
 from ..methods.sampling.samplers import Sampler
 from ..methods.sampling.seeds import Seed, whole_seed
@@ -39,9 +39,7 @@ def trajectory(
     model : Model
         The population.
     x0 : array_like, dict or pandas.Series, optional
-        The start: frequencies, or whole counts that sum to N, in the order of the types or by
-        their names, such as ``{"Defect": 1, "Cooperate": ...}``. By default it is the interior
-        fixed point if there is exactly one, and else the centre.
+        The start, as for `absorption`.
     t_max : float, default 500
         The length of the path in generations, each of N steps.
     method : str, default "sde"
@@ -49,18 +47,13 @@ def trajectory(
         steps. "ode" leaves out the noise. "ibs" simulates every single event. "leap" takes long
         steps and keeps rare types as whole individuals: use it for single mutants and for μN < 1.
     dt : float, optional
-        The longest time step of "leap" and "sde", which by default is chosen from the model; or
-        the fixed step of "euler", by default 0.01. A warning says if it is too long. Steps also end
-        at each of the `points`.
+        The time step, as for `absorption`. Steps also end at each of the `points`.
     points : int, default 2001
         How many evenly spaced times are recorded.
-    seed : int or numpy.random.Generator, optional
-        The same seed gives the same numbers. Without one, a new seed
-        is drawn and kept in the result.
+    seed, progress
+        As for `absorption`.
     threads : int, optional
         Accepted as by the other questions; one path uses one thread.
-    progress : bool, optional
-        Whether to show a progress bar. By default one appears after two seconds.
 
     Returns
     -------

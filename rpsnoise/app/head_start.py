@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .blas import ONE_THREAD
+from .environment import PAGE_ENVIRONMENT
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def preparing(page: str) -> Iterator[None]:
     silent = subprocess.DEVNULL
     command = [sys.executable, "-P", "-m", __name__, page]
     with subprocess.Popen(
-        command, stdin=silent, stdout=silent, stderr=silent, env=os.environ | ONE_THREAD
+        command, stdin=silent, stdout=silent, stderr=silent, env=os.environ | PAGE_ENVIRONMENT
     ) as process:
         try:
             yield
@@ -33,7 +33,7 @@ def preparing(page: str) -> Iterator[None]:
 def _prepare(page: str) -> None:
     from ..files.scenario import from_preset
     from ..pages import PAGES
-    from ..widgets.warming import compute_panels
+    from ..widgets.work.warm_up import compute_panels
 
     compute_panels(from_preset(PAGES[page].presets[0], page))
 

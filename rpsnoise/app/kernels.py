@@ -8,7 +8,7 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server import CallContext
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
-from .blas import ONE_THREAD
+from .environment import PAGE_ENVIRONMENT
 
 # Seconds that a kernel waits for a browser that is slow to load or has lost its network.
 GRACE = 90.0
@@ -31,8 +31,7 @@ class OwnPython(KernelSpecManager):
                 "--HistoryManager.enabled=False",
                 "--log-level=ERROR",
             ],
-            # glibc would give each thread a heap of its own, in which some freed memory stays.
-            env=ONE_THREAD | {"MALLOC_ARENA_MAX": "2"},
+            env=PAGE_ENVIRONMENT,
         )
 
 

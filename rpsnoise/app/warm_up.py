@@ -10,13 +10,13 @@ import numpy as np
 import rpsnoise as rn
 
 from ..files.scenario import Scenario, from_preset
-from ..methods.registry import METHODS, names_for
+from ..methods.choice import METHODS, names_for
 from ..methods.sampling.samplers import Sampler
 from ..pages import PAGES
 from ..runtime import control, store
 from ..runtime.cache_folders import cache_folders
 from ..runtime.refusals import Refusal
-from ..widgets.warming import compute_panels
+from ..widgets.work.warm_up import compute_panels
 
 # Kernels have variants for few and many types, for kinds of rule, and for the precision that N
 # needs. Beyond that, all games and rules share their code.

@@ -1,4 +1,4 @@
-"""Curves of a sweep's results against the setting that varies."""
+"""Curves of a sweep's results against the setting that varies, one for each value of the others."""
 
 from collections.abc import Callable, Sequence
 from itertools import cycle
@@ -9,16 +9,88 @@ from numpy.typing import ArrayLike
 
 from ..analysis.result import Result
 from ..analysis.sweep_result import Failure
+from ..model.model import Model
+from ..model.naming import short
 from .common import MOST_KEYS, SPREAD_KEY
-from .description import MUTED, TEXT, Axis, Band, Chart, Ink, Key, Line, Mark, Missing, Plot, Points
-from .settings import arrange, origin
+from .description import Axis, Chart, Key, Plot
+from .marks import MUTED, TEXT, Band, Ink, Line, Mark, Missing, Points
+from .settings import Setting, Value, names_by, origin, varied_settings
 from .style import DASHES, Dash, type_marker
-from .wording import short
 
 R = TypeVar("R", bound=Result)
-
 _MOST_MARKERS = 16
 _RING = 2.2
+
+
+class Arrangement(NamedTuple):
+    """How the models of a sweep are laid out in a chart."""
+
+    axis: Axis
+    x: np.ndarray
+    """Each model's place on that axis."""
+    curves: dict[str, np.ndarray]
+    """For each curve its name, and the numbers of its models from left to right."""
+    note: str = ""
+    """Which other settings change along the axis."""
+
+
+def _looks_geometric(values: np.ndarray) -> bool:
+    """Whether the values are spaced more evenly on a logarithmic axis than on a linear one."""
+    values = np.unique(values)
+    if not 0 < 8 * values[0] <= values[-1]:
+        return False
+    if len(values) == 2:
+        return bool(20 * values[0] <= values[-1])
+    linear, logarithmic = (np.diff(v).max() / np.ptp(v) for v in (values, np.log(values)))
+    return bool(logarithmic < linear)
+
+
+def _moves_with(first: Sequence[Value], second: Sequence[Value]) -> bool:
+    """Whether each of two settings determines the other."""
+    return len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second))
+
+
+def _is_numeric(values: Sequence[Value]) -> bool:
+    return not any(isinstance(value, str | None) for value in values)
+
+
+def arrange(models: Sequence[Model]) -> Arrangement:
+    """Put the number that takes the most values on the axis, and give the other settings a curve
+    for each of their values. Without such a number, the axis carries names."""
+    varied, count = varied_settings(models), len(models)
+    named = [values for values in varied.values() if not _is_numeric(values)]
+    # A number that only comes with a name, as w may with the rule, is part of that name.
+    numeric = [
+        setting
+        for setting, values in varied.items()
+        if _is_numeric(values) and not any(_moves_with(values, other) for other in named)
+    ]
+    if not numeric:
+        names = names_by(varied, count) if varied else [str(i) for i in range(count)]
+        places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+        axis = Axis(next(iter(varied)).title if varied else "model", names=tuple(places))
+        return Arrangement(
+            axis, np.array([places[n] for n in names], float), {"": np.arange(count)}
+        )
+
+    def rank(setting: Setting) -> tuple[int, int]:
+        values = np.array(varied[setting], float)
+        return len(np.unique(values)), int(np.count_nonzero(np.diff(values)))
+
+    across = max(numeric, key=rank)
+    values = varied.pop(across)
+    x = np.array(values, float)
+    along = [setting for setting in varied if _moves_with(values, varied[setting])]
+    curves: dict[str, list[int]] = {}
+    for i, name in enumerate(names_by({s: v for s, v in varied.items() if s not in along}, count)):
+        curves.setdefault(name, []).append(i)
+    others = ", ".join(setting.symbol or setting.title for setting in along)
+    return Arrangement(
+        across.axis(log=_looks_geometric(x)),
+        x,
+        {name: np.array(sorted(own, key=x.__getitem__)) for name, own in curves.items()},
+        others and f"{others} changing with {across.symbol or across.title}",
+    )
 
 
 class Series(NamedTuple):
@@ -48,7 +120,7 @@ class _Style(NamedTuple):
 class Curves(Generic[R]):
     """The results of a sweep, arranged for charts. At least one must be no failure."""
 
-    def __init__(self, results: Sequence[R | Failure]) -> None:
+    def __init__(self, results: Sequence[R | Failure], types: Sequence[int] = ()) -> None:
         self._results = results
         self.found = [result for result in results if not isinstance(result, Failure)]
         self.arrangement = arrange([result.model for result in results])
@@ -56,6 +128,8 @@ class Curves(Generic[R]):
         self.labels = [
             short(own[0]) if len(set(own)) == 1 else f"type {i + 1}" for i, own in enumerate(names)
         ]
+        self.types = types or range(len(self.labels))
+        """Those that are shown."""
         self.several = len(self.arrangement.curves) > 1
         """Whether a second setting varies, so that each type has several curves."""
         self._origin = origin(self.found)
@@ -78,7 +152,8 @@ class Curves(Generic[R]):
     ) -> Plot:
         """A chart of values (models, d). Where two types have several curves each, only
         `main_type` is drawn, since the other's curves would cross them and add little."""
-        shown = [main_type] if self.several and len(self.labels) == 2 else range(len(self.labels))
+        crossing = self.several and len(self.labels) == len(self.types) == 2
+        shown = [main_type] if crossing else self.types
 
         def column(table: np.ndarray | None, i: int) -> np.ndarray | None:
             return None if table is None else table[:, i]
@@ -142,9 +217,8 @@ class Curves(Generic[R]):
         marks: list[Mark] = []
         if not self.arrangement.axis.names:
             marks.append(Line(x, y, ink, series.dash, name=series.name))
-            if series.spread is not None and not self.several and len(self.labels) <= 6:
-                spread = series.spread[models]
-                marks.append(Band(x, (y - spread).clip(0), (y + spread).clip(max=1), ink))
+            if series.spread is not None and not self.several and len(self.types) <= 6:
+                marks.append(Band(x, y, series.spread[models], ink))
         sampled = any(result.seed is not None for result in self.found)
         dense = len(x) > _MOST_MARKERS and bool(marks) and not sampled and np.isfinite(y).all()
         errors = None if series.errors is None else series.errors[models]

@@ -1,64 +1,61 @@
 """Which figure belongs to which kind of result."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from ..analysis.absorption import Absorption
+from ..analysis.absorption_map import AbsorptionMap
 from ..analysis.fixation import Fixation
-from ..analysis.fixed_point_list import FixedPoints
+from ..analysis.fixed_points import FixedPoints
 from ..analysis.fluctuations import Fluctuations
+from ..analysis.noise_map import NoiseMap
 from ..analysis.result import Result, Trajectory
 from ..analysis.stationary import Stationary
 from ..analysis.sweep_result import Failure, Sweep
+from ..model.inputs.chosen_types import Types, chosen_types
 from ..model.model import Model
-from . import absorption, fixation, fluctuations, portrait, stationary, trajectory
+from . import absorption, fixation, fluctuations, maps, portrait, stationary, trajectory
 from .curves import Curves
 from .description import Plot
-from .settings import model_names
 
-
-class _Figures(NamedTuple):
-    single: Callable[[Any], list[Plot]]
-    swept: Callable[[Sweep], list[Plot]]
-
-
-def _paths(sweep: Sweep) -> list[Plot]:
-    paths = [path for path in sweep if not isinstance(path, Failure)]
-    return trajectory.plots(paths, model_names([path.model for path in paths]))
-
-
-_FIGURES: dict[type[Result], _Figures] = {
-    Trajectory: _Figures(lambda path: trajectory.plots([path]), _paths),
-    Absorption: _Figures(absorption.plots, lambda sweep: absorption.sweep_plots(Curves(sweep))),
-    Stationary: _Figures(stationary.plots, lambda sweep: stationary.sweep_plots(Curves(sweep))),
-    Fixation: _Figures(fixation.plots, lambda sweep: fixation.sweep_plots(Curves(sweep))),
-    Fluctuations: _Figures(
-        fluctuations.plots, lambda sweep: fluctuations.sweep_plots(Curves(sweep))
-    ),
+_SINGLE: dict[type[Result], Callable[[Any, Sequence[int]], list[Plot]]] = {
+    Trajectory: lambda path, types: trajectory.plots([path], types),
+    Absorption: absorption.plots,
+    Stationary: stationary.plots,
+    Fixation: fixation.plots,
+    Fluctuations: fluctuations.plots,
+    NoiseMap: lambda result, _: maps.noise_plots(result),
+    AbsorptionMap: maps.absorption_plots,
+}
+"""Each takes a result, and the types to show."""
+_SWEPT: dict[type[Result], Callable[[Curves], list[Plot]]] = {
+    Trajectory: lambda curves: trajectory.plots(curves.found, curves.types),
+    Absorption: absorption.sweep_plots,
+    Stationary: stationary.sweep_plots,
+    Fixation: fixation.sweep_plots,
+    Fluctuations: fluctuations.sweep_plots,
 }
 
 
-def _figures_of(result: object) -> _Figures:
-    for kind, figures in _FIGURES.items():
-        if isinstance(result, kind):
-            return figures
-    raise TypeError(
-        "result must come from trajectory, limit_cycle, absorption, stationary, fixation, "
-        f"fluctuations, fixed_points or sweep, or be a Model, not {result!r:.80}"
-    )
-
-
-def describe(subject: object) -> list[Plot]:
+def describe(subject: object, types: Types = None) -> list[Plot]:
     """The panels of the figure of a result, a sweep, a list of fixed points or a model."""
     if isinstance(subject, Model):
-        return [portrait.portrait(subject)]
+        return [portrait.portrait(subject, chosen_types("types", types, subject.game.labels))]
     if isinstance(subject, FixedPoints):
-        return [portrait.fixed_point_plot(subject)]
-    if not isinstance(subject, Sweep):
-        return _figures_of(subject).single(subject)
-    found = [result for result in subject if not isinstance(result, Failure)]
+        shown = chosen_types("types", types, subject.model.game.labels)
+        return [portrait.fixed_point_plot(subject, shown)]
+    members = subject if isinstance(subject, Sweep) else [subject]
+    found: list[Any] = [result for result in members if not isinstance(result, Failure)]
     if not found:
         raise ValueError("this sweep has no result to plot")
+    if (kind := type(found[0])) not in _SINGLE:
+        raise TypeError(
+            "result must come from trajectory, absorption, stationary, sweep or another question, "
+            f"or be a Model, not {subject!r:.80}"
+        )
     if len({result.model.game.n_types for result in found}) > 1:
         raise ValueError("the models of this sweep differ in their number of types: plot a slice")
-    return _figures_of(found[0]).swept(subject)
+    shown = chosen_types("types", types, found[0].model.game.labels)
+    if isinstance(subject, Sweep):
+        return _SWEPT[kind](Curves(subject, shown))
+    return _SINGLE[kind](subject, shown)

@@ -1,32 +1,29 @@
-"""The words in which a figure is described: a frame, the marks in it, and a legend.
+"""How a figure is described: a frame, the `marks` in it, and a legend.
 
-`drawing` turns a `Plot` into matplotlib, and `widgets.plotting` turns the same one into bqplot.
-All texts are plain text. Widths and sizes are multiples of the usual ones.
+`drawing` turns a `Plot` into matplotlib, and `widgets.charts` turns the same one into bqplot.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-import numpy as np
-
+from .marks import TEXT, Cells, Curve, Heatmap, Ink, Mark, TypeName, Words
 from .style import Dash, Marker
 
 
-class Ink(NamedTuple):
-    """A colour, by what it stands for. The drawing chooses the shade that suits its background."""
+class Control(NamedTuple):
+    """The setting of a page that an axis stands for. The page marks it, and a click changes it."""
 
-    role: Literal["type", "path", "text", "muted"]
-    number: int = 0
-    """Which type, or which of several paths."""
-    strength: float = 1.0
-    """Below one, the colour fades towards the background."""
+    name: str = ""
+    """As `Model.replace` takes it. Without one, it is the start's frequency of the type `type`."""
+    low: float = 0.0
+    high: float = 1.0
+    whole: bool = False
+    type: int = 0
 
-
-TEXT, MUTED = Ink("text"), Ink("muted")
-
-
-# ----- Frames -----
+    @property
+    def is_frequency(self) -> bool:
+        return not self.name
 
 
 @dataclass(frozen=True)
@@ -42,11 +39,14 @@ class Axis:
     limits: tuple[float, float] | None = None
     names: tuple[str, ...] = ()
     """For an axis of categories, the names at 0, 1, 2 and so on."""
+    subscript: str = ""
+    control: Control | None = None
 
     @property
     def label(self) -> str:
         """Such as "population size N (individuals)"."""
-        return " ".join(filter(None, [self.title, self.symbol, self.unit and f"({self.unit})"]))
+        parts = self.title, self.symbol + self.subscript, self.unit and f"({self.unit})"
+        return " ".join(filter(None, parts))
 
 
 class Chart(NamedTuple):
@@ -59,7 +59,7 @@ class Chart(NamedTuple):
 class Simplex(NamedTuple):
     """The states of three types or more, placed by `geometry.project`."""
 
-    labels: tuple[str, ...]
+    corners: tuple[TypeName, ...]
 
 
 class Diagram(NamedTuple):
@@ -72,104 +72,8 @@ class Diagram(NamedTuple):
 Frame: TypeAlias = Chart | Simplex | Diagram
 
 
-# ----- Marks -----
-
-
-class Line(NamedTuple):
-    """A line, which NaN in y breaks."""
-
-    x: np.ndarray
-    y: np.ndarray
-    ink: Ink = TEXT
-    dash: Dash = "solid"
-    width: float = 1.0
-    name: str = ""
-
-
-class Points(NamedTuple):
-    """Markers, with bars from y − error to y + error."""
-
-    x: np.ndarray
-    y: np.ndarray
-    ink: Ink = TEXT
-    marker: Marker = "circle"
-    filled: bool = True
-    size: float = 1.0
-    error: np.ndarray | None = None
-    every: int = 1
-    """On a dense curve only some points get a marker. All keep their error bars."""
-    name: str = ""
-
-
-class Band(NamedTuple):
-    """A shade between two curves."""
-
-    x: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-    ink: Ink
-
-
-class Bars(NamedTuple):
-    """One bar for each type, in its colour, with an error bar."""
-
-    height: np.ndarray
-    error: np.ndarray
-
-
-class Arrows(NamedTuple):
-    """Curves, each of shape (n, 2), with a head. They need a frame with equal scales."""
-
-    curves: Sequence[np.ndarray]
-    ink: Ink = MUTED
-    width: float = 1.0
-    head_at: float = 1.0
-    """Where the tip lies, as a share of the curve's length."""
-    head_length: float = 0.03
-    """In the units of the frame."""
-
-
-class Text(NamedTuple):
-    """Words beside a point."""
-
-    x: float
-    y: float
-    text: str
-    ink: Ink = TEXT
-    side: tuple[int, int] = (0, 0)
-    """On which side of the point they stand: (1, 0) is to its right, and (0, -1) below it."""
-    small: bool = False
-
-
-class Level(NamedTuple):
-    """A horizontal guide across a whole chart."""
-
-    y: float
-    dash: Dash = "dotted"
-
-
-class Density(NamedTuple):
-    """The probability of evenly spaced states of three types, in colours from low to high."""
-
-    states: np.ndarray
-    probability: np.ndarray
-    low: float
-    high: float
-    log: bool
-    label: str
-
-
-class Missing(NamedTuple):
-    """Crosses at the top of a chart, where a model gave no result."""
-
-    x: np.ndarray
-
-
-Mark: TypeAlias = Line | Points | Band | Bars | Arrows | Text | Level | Density | Missing
-
-
 class Key(NamedTuple):
-    """One entry of a legend."""
+    """One entry of a legend. Without a dash and a marker it is a remark."""
 
     text: str
     ink: Ink = TEXT
@@ -180,15 +84,44 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """One panel of a figure."""
+    """One frame of a figure, with all that is in it."""
 
     subject: str
     """What it shows. Plots of one subject that share a frame are drawn in different styles."""
     frame: Frame
-    marks: Sequence[Mark]
+    marks: Sequence[Mark] = ()
     keys: Sequence[Key] = ()
-    title: str = ""
+    title: Words = ""
     extra: bool = False
     """Left out of a new figure, and drawn only into Axes that the user gives for it."""
     origin: Mapping[str, str] = field(default_factory=dict)
     """The method and the settings in words, so that a legend can say how two plots differ."""
+    moving: Sequence[Curve] = ()
+    """Further marks, which a page paints as an animation."""
+
+    @property
+    def curves(self) -> list[Curve]:
+        """The lines and points that are data, and no mere guides."""
+        marks = [mark for mark in (*self.marks, *self.moving) if isinstance(mark, Curve)]
+        return [mark for mark in marks if mark.ink.role not in ("muted", "on map")]
+
+    @property
+    def colours(self) -> Heatmap | Cells | None:
+        """The map that fills the frame, if there is one."""
+        return next((mark for mark in self.marks if isinstance(mark, Heatmap | Cells)), None)
+
+
+class Table(NamedTuple):
+    """A few numbers or words beside the plots."""
+
+    heading: Words
+    rows: Sequence[Sequence[Words]]
+    kind: Literal["numbers", "words", "matrix"] = "numbers"
+
+
+class Picture(NamedTuple):
+    """All that a panel shows of its result."""
+
+    plots: Sequence[Plot]
+    tables: Sequence[Table] = ()
+    remarks: Sequence[str] = ()

@@ -7,29 +7,14 @@ from itertools import combinations, permutations
 import numpy as np
 
 from ..analysis.fixation import Fixation
+from ..model.naming import number, short
 from .common import type_axis
 from .curves import Curves, Series
-from .description import (
-    MUTED,
-    TEXT,
-    Arrows,
-    Axis,
-    Bars,
-    Chart,
-    Diagram,
-    Ink,
-    Key,
-    Level,
-    Line,
-    Mark,
-    Plot,
-    Points,
-    Text,
-)
+from .description import Axis, Chart, Diagram, Key, Plot
 from .geometry import circle, side_facing
+from .marks import MUTED, TEXT, Arrows, Bars, Ink, Level, Line, Mark, Points, Text
 from .settings import origin
 from .style import DASHES, type_marker
-from .wording import number, short
 
 ABUNDANCE = Axis("abundance for rare mutations", holds=(0, 1))
 RELATIVE = Axis("fixation probability × N", log=True, holds=(1,))
@@ -38,8 +23,9 @@ _NEUTRAL = 1e-6
 """N times a fixation probability counts as neutral within this distance of one."""
 _MOST_NUMBERS = 12
 """With more arrows than this, their numbers would collide."""
-_MOST_NAMES = 24
-"""With more types than this, only the common ones are named."""
+_MOST_LEVEL_NAMES, _MOST_NAMES = 24, 72
+"""With more types than the first, the names point outwards. With more than the second, only the
+common ones are named."""
 
 
 def _arc(start: np.ndarray, end: np.ndarray, bend: float) -> np.ndarray:
@@ -64,7 +50,9 @@ def _neutral_lines(relative: np.ndarray, places: np.ndarray) -> list[Mark]:
     return lines
 
 
-def _arrow(relative: np.ndarray, places: np.ndarray, pair: Sequence[int], N: int) -> list[Mark]:
+def _arrow(
+    relative: np.ndarray, places: np.ndarray, pair: Sequence[int], N: int, ink: Ink
+) -> list[Mark]:
     """The arrow from a resident to a favoured mutant, and its number."""
     (resident, mutant), d = pair, len(places)
     both_ways = relative[mutant, resident] >= 1 - _NEUTRAL
@@ -76,7 +64,7 @@ def _arrow(relative: np.ndarray, places: np.ndarray, pair: Sequence[int], N: int
     is_diagonal = (mutant - resident) % d not in (1, d - 1)
     x, y = curve[round(len(curve) * (0.28 if is_diagonal else 0.48))]
     return [
-        Arrows([curve], Ink("type", mutant), width, head_length=head),
+        Arrows([curve], ink, width, head_length=head),
         Text(x, y, _ratio(relative[resident, mutant]), small=True),
     ]
 
@@ -91,42 +79,56 @@ def _side_of_name(place: np.ndarray, d: int) -> tuple[int, int]:
     return right, up
 
 
-def _nodes(result: Fixation, places: np.ndarray) -> list[Mark]:
+def _name(text: str, ink: Ink, place: np.ndarray, d: int) -> Text:
+    if d > _MOST_LEVEL_NAMES:
+        right = 1 if place[0] >= 0 else -1
+        angle = -np.degrees(np.arctan2(*(right * place)[::-1]))
+        return Text(1.03 * place[0], 1.03 * place[1], text, ink, (right, 0), True, angle)
+    side = _side_of_name(place, d)
+    x, y = place + 0.1 * np.array(side)
+    return Text(x, y, text, ink, side, small=d > 8)
+
+
+def _nodes(result: Fixation, types: Sequence[int], places: np.ndarray) -> list[Mark]:
     """Each type's marker, which grows with its abundance, and its name."""
     labels, d = result.model.game.labels, len(places)
     marks: list[Mark] = []
-    for i, (place, share) in enumerate(zip(places, result.abundance, strict=True)):
+    for i, place in zip(types, places, strict=True):
+        share = result.abundance[i]
         ink, known = Ink("type", i), bool(np.isfinite(share))
         size = (1.3 + 2.2 * np.sqrt(share if known else 0)) * min(1, 12 / d)
         marks.append(Points(place[:1], place[1:], ink, type_marker(i), size=size, name=labels[i]))
         if d <= _MOST_NAMES or share > 0.05:
-            name = short(labels[i]) + (f" ({_percent(share)})" if known and d <= 8 else "")
-            side = _side_of_name(place, d)
-            x, y = place + 0.1 * np.array(side)
-            marks.append(Text(x, y, name, ink, side, small=d > 8))
+            text = short(labels[i]) + (f" ({_percent(share)})" if known and d <= 8 else "")
+            marks.append(_name(text, ink, place, d))
     return marks
 
 
-def invasion_diagram(result: Fixation) -> Plot:
+def diagram_frame(d: int) -> Diagram:
+    """Room for the circle of d types, and for their names."""
+    half_height = 1.9 if d > _MOST_LEVEL_NAMES else {2: 0.7, 4: 1.08}.get(d, 1.3)
+    return Diagram(1.5 if d <= 4 else 2.0, half_height)
+
+
+def invasion_diagram(result: Fixation, types: Sequence[int]) -> Plot:
     """An arrow from a resident to each mutant that takes over more often than a neutral one.
 
     The number on it is that ratio, Nρ. Each type is shown with its abundance for rare mutations.
     """
-    N, d = result.model.N, result.model.game.n_types
-    relative, places = N * result.probability, circle(d)
+    N, d = result.model.N, len(types)
+    relative, places = N * result.probability[np.ix_(types, types)], circle(d)
     favoured = np.argwhere(relative > 1 + _NEUTRAL).tolist()
     numbered = len(favoured) <= _MOST_NUMBERS
     marks = _neutral_lines(relative, places)
     keys = [Key("neutral", MUTED, "dashed")] if marks else []
     for pair in favoured:
-        arrow, ratio = _arrow(relative, places, pair, N)
+        arrow, ratio = _arrow(relative, places, pair, N, Ink("type", types[pair[1]]))
         marks += [arrow, ratio] if numbered else [arrow]
     if favoured:
         keys.insert(0, Key("resident → favoured mutant" + numbered * ", with Nρ", TEXT, "solid"))
     elif not marks:
         marks.append(Text(0, 0.3 * (d == 2), "No mutant is favoured", MUTED, small=True))
-    frame = Diagram(1.5 if d <= 4 else 2.0, {2: 0.7, 4: 1.08}.get(d, 1.3))
-    return Plot("invasion", frame, marks + _nodes(result, places), keys)
+    return Plot("invasion", diagram_frame(d), marks + _nodes(result, types, places), keys)
 
 
 def _ratio(value: float) -> str:
@@ -135,20 +137,23 @@ def _ratio(value: float) -> str:
     return number(value, digits)
 
 
-def abundances(result: Fixation) -> Plot:
+def abundances(result: Fixation, types: Sequence[int]) -> Plot:
     """The share of time for which each type has the population to itself."""
     d = result.model.game.n_types
     title = "undefined for this population" if np.isnan(result.abundance).all() else ""
     axis = ABUNDANCE if d <= 4 else replace(ABUNDANCE, holds=(0, 2 / d))
-    frame = Chart(type_axis(result.model.game.labels), axis)
-    marks: list[Mark] = [Bars(result.abundance, np.zeros(d)), Level(1 / d)]
+    frame = Chart(type_axis(result.model.game.labels, types), axis)
+    marks: list[Mark] = [
+        Bars(result.abundance[list(types)], np.zeros(len(types)), types),
+        Level(1 / d),
+    ]
     keys = [Key("equal shares", MUTED, "dotted")]
     return Plot("abundance", frame, marks, keys, title, origin=origin([result]))
 
 
-def plots(result: Fixation) -> list[Plot]:
+def plots(result: Fixation, types: Sequence[int]) -> list[Plot]:
     """The invasion diagram and the abundances."""
-    return [invasion_diagram(result), abundances(result)]
+    return [invasion_diagram(result, types), abundances(result, types)]
 
 
 def against_neutral(curves: Curves[Fixation], resident: int | None = None) -> Plot:
@@ -162,7 +167,7 @@ def against_neutral(curves: Curves[Fixation], resident: int | None = None) -> Pl
             dash=DASHES[(host - (host > mutant)) % len(DASHES) if resident is None else 0],
         )
         for mutant, host in permutations(range(len(labels)), 2)
-        if resident in (None, host)
+        if resident in (None, host) and mutant in curves.types
     ]
     # A hopeless mutant's probability falls by hundreds of decades, and would flatten the rest.
     values = np.ravel([each.values for each in series])

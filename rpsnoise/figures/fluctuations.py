@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..analysis.fluctuations import Fluctuations
-from .common import MOST_KEYS, frequency_of, spans_decades, type_keys
+from ..model.naming import short
+from .common import MOST_KEYS, frequency_of, simplex, spans_decades, type_keys
 from .curves import Curves
-from .description import Axis, Chart, Ink, Key, Line, Mark, Plot, Points, Simplex
-from .geometry import corners, project
+from .description import Axis, Chart, Key, Plot
+from .geometry import corners, ellipse, project
+from .marks import Ink, Line, Mark, Points
 from .settings import model_names, origin
 from .stationary import DENSITY, SPREAD
-from .wording import short
 
 OMEGA = Axis("angular frequency", "ω", "per generation")
 POWER = Axis("power spectrum", "S", "generations")
@@ -38,14 +39,14 @@ def _spectrum_frame(log: bool) -> Chart:
     return Chart(replace(OMEGA, log=log), replace(POWER, log=log, holds=() if log else (0,)))
 
 
-def spectrum(result: Fluctuations) -> Plot:
+def spectrum(result: Fluctuations, types: Sequence[int]) -> Plot:
     """The power spectrum of each type's frequency."""
     labels, (omega, log) = result.model.game.labels, _omegas([result])
     # With two types, one is the mirror image of the other and has the same spectrum.
-    shown = labels[:1] if len(labels) == 2 else labels
+    shown = types[:1] if len(labels) == 2 else types
     power = result.spectrum(omega)
-    marks = [Line(omega, power[:, i], Ink("type", i), name=name) for i, name in enumerate(shown)]
-    keys = type_keys(shown, markers=False)
+    marks = [Line(omega, power[:, i], Ink("type", i), name=labels[i]) for i in shown]
+    keys = type_keys(labels, shown, lines=True)
     return Plot("spectrum", _spectrum_frame(log), marks, keys, origin=origin([result]))
 
 
@@ -56,26 +57,20 @@ def extent(result: Fluctuations) -> Plot:
         std, z = result.std[0], np.linspace(-5, 5, 201)
         x, density = result.x[0] + std * z, np.exp(-z * z / 2) / (std * np.sqrt(2 * np.pi))
         inside = (x >= 0) & (x <= 1)
-        frame = Chart(frequency_of(labels[0]), replace(DENSITY, holds=(0,)))
+        frame = Chart(frequency_of(labels), replace(DENSITY, holds=(0,)))
         bell = [Line(x[inside], density[inside], ink)]
         return Plot("density", frame, bell, extra=True, origin=origin([result]))
-    places = corners(len(labels))
-    variances, directions = np.linalg.eigh(places.T @ result.covariance @ places)
+    places, centre = corners(len(labels)), project(result.x)
     # In two dimensions, a share exp(−r²/2) of a normal distribution lies beyond r deviations.
-    radii = np.sqrt(-2 * np.log(0.05) * variances.clip(0))
-    angles, centre = np.linspace(0, 2 * np.pi, 181), project(result.x)
-    ellipse = centre + np.column_stack([np.cos(angles), np.sin(angles)]) * radii @ directions.T
-    marks: list[Mark] = [
-        Line(ellipse[:, 0], ellipse[:, 1], ink),
-        Points(centre[:1], centre[1:], ink, "cross"),
-    ]
+    x, y = ellipse(centre, places.T @ result.covariance @ places, np.sqrt(-2 * np.log(0.05))).T
+    marks: list[Mark] = [Line(x, y, ink), Points(centre[:1], centre[1:], ink, "cross")]
     keys = [Key("95 % of the time", ink, "solid")]
-    return Plot("ellipse", Simplex(labels), marks, keys, extra=True, origin=origin([result]))
+    return Plot("ellipse", simplex(labels), marks, keys, extra=True, origin=origin([result]))
 
 
-def plots(result: Fluctuations) -> list[Plot]:
+def plots(result: Fluctuations, types: Sequence[int]) -> list[Plot]:
     """The spectrum, and the extent of the fluctuations to lay over a density or a portrait."""
-    return [spectrum(result), extent(result)]
+    return [spectrum(result, types), extent(result)]
 
 
 def sweep_plots(curves: Curves[Fluctuations]) -> list[Plot]:
@@ -85,10 +80,10 @@ def sweep_plots(curves: Curves[Fluctuations]) -> list[Plot]:
     spreads = curves.by_type(axis, std, curves.table(lambda result: result.std_error))
     if len(curves.found) > MOST_KEYS:
         return [spreads]
-    omega, log = _omegas(curves.found)
+    (omega, log), first = _omegas(curves.found), curves.types[0]
     names = model_names([result.model for result in curves.found])
-    inks = [Ink("type", 0, strength) for strength in np.linspace(1, 0.3, len(names))[::-1]]
-    power = [result.spectrum(omega)[:, 0] for result in curves.found]
+    inks = [Ink("type", first, strength) for strength in np.linspace(1, 0.3, len(names))[::-1]]
+    power = [result.spectrum(omega)[:, first] for result in curves.found]
     lines = [
         Line(omega, y, ink, name=name) for y, ink, name in zip(power, inks, names, strict=True)
     ]
@@ -96,4 +91,4 @@ def sweep_plots(curves: Curves[Fluctuations]) -> list[Plot]:
     frame = _spectrum_frame(log)
     if spans_decades(np.max(power, axis=1), 20):
         frame = Chart(frame.x, replace(POWER, log=True))
-    return [spreads, Plot("spectrum", frame, lines, keys, short(curves.labels[0]))]
+    return [spreads, Plot("spectrum", frame, lines, keys, short(curves.labels[first]))]

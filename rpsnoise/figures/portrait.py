@@ -7,35 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.fixed_point_list import FixedPoints
-from ..analysis.fixed_points import FixedPoint, fixed_points
+from ..analysis.fixed_points import FixedPoint, FixedPoints, fixed_points
 from ..analysis.trajectory import trajectory
+from ..model.inputs.simplex import lies_on
 from ..model.model import Model
 from ..runtime import control
 from ..runtime.refusals import TooManyTypes
 from ..runtime.warning_classes import SearchWarning
-from .common import frequency_of, type_axis
-from .description import (
-    MUTED,
-    TEXT,
-    Arrows,
-    Axis,
-    Chart,
-    Ink,
-    Key,
-    Level,
-    Line,
-    Mark,
-    Plot,
-    Points,
-    Simplex,
-)
+from .common import states_frame, type_axis
+from .description import Axis, Chart, Frame, Key, Plot
 from .geometry import MOST_CORNERS, project
+from .marks import MUTED, TEXT, Arrows, Ink, Level, Line, Mark, Points
 from .settings import model_words
 from .streamlines import streamlines
 from .style import Marker
 from .trajectory import time_series
 
+_MOST_POINTS = 2000
 GRADIENT = Axis("gradient of selection", unit="per generation", holds=(0,))
 
 
@@ -43,7 +31,7 @@ class _Symbol(NamedTuple):
     ink: Ink
     marker: Marker
     filled: bool
-    size: float = 1.3
+    size: float = 1.0
 
 
 _SYMBOLS = {
@@ -52,7 +40,7 @@ _SYMBOLS = {
     "saddle": _Symbol(TEXT, "diamond", filled=False),
     "centre": _Symbol(MUTED, "circle", filled=True),
     "undecided": _Symbol(TEXT, "square", filled=False),
-    "continuum": _Symbol(MUTED, "square", filled=True, size=0.45),
+    "continuum": _Symbol(MUTED, "square", filled=True, size=0.35),
 }
 
 
@@ -62,25 +50,33 @@ def _group(point: FixedPoint) -> str:
     return first_word if first_word in _SYMBOLS else "undecided"
 
 
-def _marks(points: Sequence[FixedPoint]) -> tuple[list[Mark], list[Key]]:
-    """The points' symbols, with the stable ones on top, and their legend."""
+def point_marks(
+    points: Sequence[FixedPoint], face: Sequence[int], size: float = 1.3
+) -> tuple[list[Mark], list[Key]]:
+    """The symbols of the points on a face, with the stable ones on top, and their legend."""
     marks: list[Mark] = []
     keys: list[Key] = []
     for group, symbol in _SYMBOLS.items():
-        if own := [point.points for point in points if _group(point) == group]:
-            states = np.vstack(own)
+        own = [
+            x[list(face)]
+            for p in points
+            if _group(p) == group
+            for x in p.points
+            if lies_on(face, x)
+        ]
+        if len(states := np.array(own[:_MOST_POINTS])):
             x, y = (states[:, 0], 0 * states[:, 0]) if states.shape[1] == 2 else project(states).T
-            marks.insert(0, Points(x, y, *symbol, name=group))
+            marks.insert(0, Points(x, y, *symbol[:3], size * symbol.size, name=group))
             keys.append(Key(group, symbol.ink, None, symbol.marker, symbol.filled))
     return marks, keys
 
 
-def _frame(model: Model) -> Chart | Simplex:
-    labels = model.game.labels
-    return Chart(frequency_of(labels[0]), GRADIENT) if len(labels) == 2 else Simplex(labels)
+def _frame(model: Model) -> Frame:
+    return states_frame(model.game.labels, range(model.game.n_types), GRADIENT)
 
 
-def _gradient(model: Model) -> list[Mark]:
+def gradient(model: Model) -> list[Mark]:
+    """For two types, the drift of the first."""
     x = np.linspace(0, 1, 501)
     states = np.column_stack([x, 1 - x])
     drift = model.drift(states)[:, 0]
@@ -106,23 +102,23 @@ def _along_edges(model: Model) -> list[np.ndarray]:
 def _flow(model: Model) -> list[Mark]:
     d = model.game.n_types
     if d == 2:
-        return _gradient(model)
+        return gradient(model)
     marks: list[Mark] = []
     if d == 3:
         marks.append(Arrows(streamlines(model), MUTED, 0.45, head_at=0.5))
     # Mutation carries a population off the edges, as the streamlines of three types show.
-    if d > 3 or not model.mu:
+    if d > 3 or not model.arising.any_type:
         head_at = 0.5 if d == 3 else 0.42  # off the middle, where edges cross
         marks.append(Arrows(_along_edges(model), TEXT, 0.6, head_at, head_length=0.04))
     return marks
 
 
-def portrait(model: Model) -> Plot:
+def portrait(model: Model, types: Sequence[int]) -> Plot:
     """The flow and its fixed points. With too many types to draw, the path from the centre."""
     d = model.game.n_types
     if d > MOST_CORNERS:
         path = trajectory(model, np.full(d, 1 / d), method="ode")
-        return time_series([path], "the flow from equal frequencies")
+        return time_series([path], types, "the flow from equal frequencies")
     try:
         points: Sequence[FixedPoint] = fixed_points(model)
     except TooManyTypes as error:
@@ -132,22 +128,22 @@ def portrait(model: Model) -> Plot:
     if d > 4:
         # The saddles of the many faces would fill the picture.
         points = [p for p in points if p.kind != "saddle" or np.count_nonzero(p.x) in (1, 2, d)]
-    marks, keys = _marks(points)
+    marks, keys = point_marks(points, range(model.game.n_types))
     return Plot(
         "flow", _frame(model), _flow(model) + marks, keys, title, origin=model_words([model])
     )
 
 
-def fixed_point_plot(points: FixedPoints) -> Plot:
+def fixed_point_plot(points: FixedPoints, types: Sequence[int]) -> Plot:
     """The points among the states; with too many types to draw, the stable ones' frequencies."""
     model = points.model
     if model.game.n_types > MOST_CORNERS:
-        stable = [point.x for point in points if _group(point) == "stable"]
-        places = np.arange(model.game.n_types, dtype=float)
+        stable = [point.x[list(types)] for point in points if _group(point) == "stable"]
+        places = np.arange(len(types), dtype=float)
         dots = [Points(places, x, Ink("path", i)) for i, x in enumerate(stable)]
-        frame = Chart(type_axis(model.game.labels), Axis("frequency", holds=(0,)))
+        frame = Chart(type_axis(model.game.labels, types), Axis("frequency", holds=(0,)))
         return Plot("fixed points", frame, dots, title="the stable fixed points")
-    marks, keys = _marks(points)
+    marks, keys = point_marks(points, range(model.game.n_types))
     plot = Plot("fixed points", _frame(model), marks, keys)
     # On a line, points alone would say little.
-    return replace(plot, marks=_gradient(model) + marks) if model.game.n_types == 2 else plot
+    return replace(plot, marks=gradient(model) + marks) if model.game.n_types == 2 else plot

@@ -1,22 +1,22 @@
-"""The settings of models in words, and which of them a sweep is drawn against."""
+"""The settings of models in words: for legends, axes and the line under a picture."""
 
-import unicodedata
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..analysis.result import Result
 from ..analysis.sweep_result import differ_in_parameters_only
-from ..methods.registry import METHODS
+from ..model.fingerprint import game_digest
 from ..model.games.catalogue import catalogue_name
 from ..model.games.kinds import Game, MatrixGame, PaperGame
 from ..model.games.parameter_ranges import parameter_ranges
 from ..model.games.repeated import RepeatedGame
 from ..model.model import Model
+from ..model.naming import number, short, symbol
 from ..model.settings import game_settings, model_settings
-from .description import Axis
-from .wording import number, short
+from .common import method_title
+from .description import Axis, Control
 
 
 class Setting(NamedTuple):
@@ -36,22 +36,16 @@ class Setting(NamedTuple):
 
 _SIZE = Setting("population size", "N", "individuals")
 _MUTATION = Setting("mutation rate", "μ", "per update")
+_GAME, _MUTANTS = Setting("game"), Setting("mutation")
+_TYPED_DIGITS = 12
+"""All the digits that a user would have typed."""
+_SHOWN_IN_FULL = 5
+"""A matrix or a start with more types than this would fill the picture."""
 
 Value: TypeAlias = float | str | None
 """A number, a name, or None where a model has no such setting."""
 Columns: TypeAlias = dict[Setting, list[Value]]
 """For each setting, its value in each of several models."""
-
-
-def _symbol(name: str) -> str:
-    """A name such as "beta" as its Greek letter."""
-    try:
-        spelling = "LAMDA" if name.lower() == "lambda" else name.upper()
-        return unicodedata.lookup(
-            f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {spelling}"
-        )
-    except KeyError:
-        return name
 
 
 def _numbered(things: Sequence[Hashable], names: Sequence[str]) -> list[Value]:
@@ -111,16 +105,22 @@ def _numbers(model: Model, titles: Mapping[str, str]) -> dict[str, Setting]:
     """What each of `model_settings(model)` is called in a figure."""
     declared = model.rule.declared()
     of_game = [
-        Setting("", f"game.{name}") if name in declared else Setting(titles[name], _symbol(name))
+        Setting("", f"game.{name}") if name in declared else Setting(titles[name], symbol(name))
         for name in game_settings(model.game)
     ]
-    of_rule = [Setting(declared[name].title.lower(), _symbol(name)) for name in declared]
+    of_rule = [Setting(declared[name].title.lower(), symbol(name)) for name in declared]
     return dict(zip(model_settings(model), [*of_game, *of_rule, _SIZE, _MUTATION], strict=True))
 
 
 def axis_of(model: Model, name: str, log: bool = False) -> Axis:
     """The axis for one of `model_settings(model)`."""
     return _numbers(model, _parameter_titles([model.game]))[name].axis(log)
+
+
+def size_axis(low: int, high: int, room: float = 1.0) -> Axis:
+    """A page's axis of N, which reaches beyond its ends by the factor `room`."""
+    limits, control = (low / room, high * room), Control("N", low, high, whole=True)
+    return Axis(*_SIZE, log=True, limits=limits, control=control)
 
 
 def _own_settings(model: Model, titles: Mapping[str, str]) -> dict[Setting, Value]:
@@ -138,7 +138,7 @@ def settings_of(models: Sequence[Model]) -> Columns:
     """Every setting that one of the models has."""
     games, rules = [model.game for model in models], [model.rule for model in models]
     mutations = [model.mutation for model in models]
-    columns = _varied_payoff(games) or {Setting("game"): _game_names(games)}
+    columns = _varied_payoff(games) or {_GAME: _game_names(games)}
     columns[Setting("update rule")] = _numbered(
         [rule.user_function for rule in rules], [rule.title for rule in rules]
     )
@@ -146,16 +146,16 @@ def settings_of(models: Sequence[Model]) -> Columns:
     own = [_own_settings(model, titles) for model in models]
     for setting in dict.fromkeys(setting for settings in own for setting in settings):
         columns[setting] = [settings.get(setting) for settings in own]
-    columns[Setting("mutation")] = _numbered(
+    columns[_MUTANTS] = _numbered(
         mutations, ["mutation matrix" if matrix else "uniform mutation" for matrix in mutations]
     )
     return columns
 
 
-def _in_words(setting: Setting, values: Sequence[Value]) -> list[str]:
+def _in_words(setting: Setting, values: Sequence[Value], fewest: int = 4) -> list[str]:
     """Such as "N = 100", with enough digits to tell the values apart."""
     numbers = {value for value in values if not isinstance(value, str | None)}
-    enough = (n for n in range(4, 17) if len({number(v, n) for v in numbers}) == len(numbers))
+    enough = (n for n in range(fewest, 17) if len({number(v, n) for v in numbers}) == len(numbers))
     digits, name = next(enough, 17), setting.symbol or setting.title
     return [
         (value or "") if isinstance(value, str | None) else f"{name} = {number(value, digits)}"
@@ -163,12 +163,13 @@ def _in_words(setting: Setting, values: Sequence[Value]) -> list[str]:
     ]
 
 
-def _names(columns: Columns, count: int) -> list[str]:
+def names_by(columns: Columns, count: int) -> list[str]:
+    """For each of `count` models, these settings in words."""
     words = [_in_words(setting, values) for setting, values in columns.items()]
     return [", ".join(filter(None, (column[i] for column in words))) for i in range(count)]
 
 
-def _varied(models: Sequence[Model]) -> Columns:
+def varied_settings(models: Sequence[Model]) -> Columns:
     """The settings that differ. One that some models lack differs only if the others disagree."""
     columns = settings_of(models)
     return {s: values for s, values in columns.items() if len(set(values) - {None}) > 1}
@@ -176,91 +177,67 @@ def _varied(models: Sequence[Model]) -> Columns:
 
 def model_names(models: Sequence[Model]) -> list[str]:
     """For each model, the settings in which it differs from the others; empty if none does."""
-    return _names(_varied(models), len(models))
+    return names_by(varied_settings(models), len(models))
+
+
+def _shared(models: Sequence[Model], digits: int) -> dict[Setting, str]:
+    columns = settings_of(models)
+    return {s: _in_words(s, own, digits)[0] for s, own in columns.items() if len(set(own)) == 1}
 
 
 def model_words(models: Sequence[Model]) -> dict[str, str]:
-    """The settings that the models share, in words."""
-    return {
-        f"{setting.title} {setting.symbol}": _in_words(setting, values)[0]
-        for setting, values in settings_of(models).items()
-        if len(set(values)) == 1
-    }
+    """The settings that the models share, in the few words of a legend."""
+    return {f"{s.title} {s.symbol}": text for s, text in _shared(models, 4).items()}
 
 
 def origin(results: Sequence[Result]) -> dict[str, str]:
     """The methods, and the settings that the results share, in words."""
-    methods = dict.fromkeys(result.method for result in results)
-    titles = ", ".join(METHODS[name].title if name in METHODS else name for name in methods)
-    return {"method": titles, **model_words([result.model for result in results])}
+    return {"method": methods_of(results), **model_words([result.model for result in results])}
 
 
-class Arrangement(NamedTuple):
-    """How the models of a sweep are laid out in a chart."""
-
-    axis: Axis
-    x: np.ndarray
-    """Each model's place on that axis."""
-    curves: dict[str, np.ndarray]
-    """For each curve its name, and the numbers of its models from left to right."""
-    note: str = ""
-    """Which other settings change along the axis."""
+def methods_of(results: Sequence[Result], joint: str = ", ") -> str:
+    """The titles of the methods that gave these results."""
+    return joint.join(dict.fromkeys(method_title(result.method) for result in results))
 
 
-def _looks_geometric(values: np.ndarray) -> bool:
-    """Whether the values are spaced more evenly on a logarithmic axis than on a linear one."""
-    values = np.unique(values)
-    if not 0 < 8 * values[0] <= values[-1]:
-        return False
-    if len(values) == 2:
-        return bool(20 * values[0] <= values[-1])
-    linear, logarithmic = (np.diff(v).max() / np.ptp(v) for v in (values, np.log(values)))
-    return bool(logarithmic < linear)
+def _matrix(rows: Sequence[Sequence[float | str]]) -> str:
+    def text(cell: float | str) -> str:
+        return short(cell, 24) if isinstance(cell, str) else number(cell, _TYPED_DIGITS)
+
+    return "[" + "; ".join(", ".join(map(text, row)) for row in rows) + "]"
 
 
-def _moves_with(first: Sequence[Value], second: Sequence[Value]) -> bool:
-    """Whether each of two settings determines the other."""
-    return len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second))
+def _game_in_full(game: Game) -> str:
+    if name := catalogue_name(game):
+        return name[0].upper() + name[1:]
+    if game.n_types > _SHOWN_IN_FULL:
+        digest = f" ({game_digest(game)[:8]})" if isinstance(game, MatrixGame) else ""
+        return f"Own game of {game.n_types} types{digest}"
+    payoffs = f" {_matrix(game.cells)}" if isinstance(game, MatrixGame) else ""
+    return f"Own game ({', '.join(map(short, game.labels))}){payoffs}"
 
 
-def _is_numeric(values: Sequence[Value]) -> bool:
-    return not any(isinstance(value, str | None) for value in values)
+def in_full(
+    models: Sequence[Model],
+    varied: Collection[str] = (),
+    start: Sequence[float] = (),
+    seed: int | None = None,
+) -> dict[Setting, str]:
+    """The settings that the models share, with all that a reader needs to repeat a picture.
 
-
-def arrange(models: Sequence[Model]) -> Arrangement:
-    """Put the number that takes the most values on the axis, and give the other settings a curve
-    for each of their values. Without such a number, the axis carries names."""
-    varied, count = _varied(models), len(models)
-    named = [values for values in varied.values() if not _is_numeric(values)]
-    # A number that only comes with a name, as w may with the rule, is part of that name.
-    numeric = [
-        setting
-        for setting, values in varied.items()
-        if _is_numeric(values) and not any(_moves_with(values, other) for other in named)
-    ]
-    if not numeric:
-        names = _names(varied, count) if varied else [str(i) for i in range(count)]
-        places = {name: place for place, name in enumerate(dict.fromkeys(names))}
-        axis = Axis(next(iter(varied)).title if varied else "model", names=tuple(places))
-        return Arrangement(
-            axis, np.array([places[n] for n in names], float), {"": np.arange(count)}
-        )
-
-    def rank(setting: Setting) -> tuple[int, int]:
-        values = np.array(varied[setting], float)
-        return len(np.unique(values)), int(np.count_nonzero(np.diff(values)))
-
-    across = max(numeric, key=rank)
-    values = varied.pop(across)
-    x = np.array(values, float)
-    along = [setting for setting in varied if _moves_with(values, varied[setting])]
-    curves: dict[str, list[int]] = {}
-    for i, name in enumerate(_names({s: v for s, v in varied.items() if s not in along}, count)):
-        curves.setdefault(name, []).append(i)
-    others = ", ".join(setting.symbol or setting.title for setting in along)
-    return Arrangement(
-        across.axis(log=_looks_geometric(x)),
-        x,
-        {name: np.array(sorted(own, key=x.__getitem__)) for name, own in curves.items()},
-        others and f"{others} changing with {across.symbol or across.title}",
-    )
+    `varied` names those of `model_settings` that the picture does not hold fixed.
+    """
+    model, game = models[0], models[0].game
+    numbers = _numbers(model, _parameter_titles([each.game for each in models]))
+    words = _shared(models, _TYPED_DIGITS)
+    words = {s: text for s, text in words.items() if s not in (numbers[name] for name in varied)}
+    if _GAME in words:
+        words[_GAME] = _game_in_full(game)
+    if words.pop(_MUTANTS, None) and model.mutation is not None:
+        small = game.n_types <= _SHOWN_IN_FULL
+        words[_MUTANTS] = "mutation matrix" + small * f" {_matrix(model.mutation)}"
+    if len(start):
+        shares = [number(share, 4) for share in start[:_SHOWN_IN_FULL]]
+        shares += ["…"] * (len(start) > _SHOWN_IN_FULL)
+        words[Setting("start")] = f"start = ({', '.join(shares)})"
+    return words if seed is None else words | {Setting("seed"): f"seed = {seed}"}

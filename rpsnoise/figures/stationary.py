@@ -1,28 +1,17 @@
 """The figures of where a population with mutation spends its time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..analysis.stationary import Stationary
-from .common import SPREAD_KEY, frequency_of, point_for_each_type, type_axis
+from .common import frequency_of, point_for_each_type, simplex, type_axis
 from .curves import Curves
-from .description import (
-    Axis,
-    Band,
-    Bars,
-    Chart,
-    Density,
-    Ink,
-    Line,
-    Mark,
-    Plot,
-    Points,
-    Simplex,
-    Text,
-)
-from .geometry import TRIANGLE, project
+from .description import Axis, Chart, Key, Plot
+from .geometry import TRIANGLE, mesh_of
+from .marks import Band, Bars, Heatmap, Ink, Line, Mark, Points, Text
+from .scales import Scale
 from .settings import origin
 from .style import type_marker
 
@@ -30,7 +19,7 @@ MEAN = Axis("mean frequency", holds=(0, 1))
 SPREAD = Axis("s.d. of the frequency", holds=(0,))
 DENSITY = Axis("probability density")
 
-_MOST_BANDS = 30
+_MOST_SPREADS = 30
 
 
 def _needs_logarithm(states: np.ndarray, probability: np.ndarray) -> bool:
@@ -48,11 +37,12 @@ def _lowest_shown(probability: np.ndarray) -> float:
 
 
 def _on_triangle(result: Stationary, states: np.ndarray, probability: np.ndarray) -> Plot:
-    one_state_each = abs(spacing(states) * result.model.N - 1) < 1e-6
-    label = f"probability of each {'state' if one_state_each else 'cell'}"
-    log = _needs_logarithm(states, probability)
-    low = _lowest_shown(probability) if log else 0.0
-    marks: list[Mark] = [Density(states, probability, low, probability.max(), log, label)]
+    label = f"probability of each {'state' if mesh_of(states) == result.model.N else 'cell'}"
+    values, scale = probability, Scale(0, probability.max(), "density")
+    if _needs_logarithm(states, probability):
+        values = np.log10(probability.clip(lowest := _lowest_shown(probability)))
+        scale = Scale(np.log10(lowest), values.max(), "density", log=True)
+    marks: list[Mark] = [Heatmap(values, scale, label, smooth=False)]
     # A corner is a speck in the picture, however much time is spent there.
     for i, place in enumerate(TRIANGLE):
         if (share := probability[states[:, i] == 1].sum()) >= 0.02:
@@ -61,12 +51,12 @@ def _on_triangle(result: Stationary, states: np.ndarray, probability: np.ndarray
             x, y = place + np.array([[0.03, 0.02], [-0.03, 0.02], [0.03, -0.03]])[i]
             side = [(1, 1), (-1, 1), (1, 0)][i]
             marks.append(Text(x, y, f"{100 * share:.0f} %", side=side, small=True))
-    return Plot("density", Simplex(result.model.game.labels), marks)
+    return Plot("density", simplex(result.model.game.labels), marks)
 
 
 def _on_interval(result: Stationary, states: np.ndarray, probability: np.ndarray) -> Plot:
     """A density, and not each state's probability, so that methods and sizes can be overlaid."""
-    x, density = states[:, 0], probability / spacing(states)
+    x, density = states[:, 0], probability * (len(states) - 1)
     axis = replace(DENSITY, holds=(0,))
     if _needs_logarithm(states, probability):
         lowest = max(density.min(), 1e-8 * density.max())
@@ -74,22 +64,8 @@ def _on_interval(result: Stationary, states: np.ndarray, probability: np.ndarray
     marks: list[Mark] = [Line(x, density, Ink("path"))]
     if len(x) <= 41:
         marks.append(Points(x, density, Ink("path"), size=0.7))
-    frame = Chart(frequency_of(result.model.game.labels[0]), axis)
+    frame = Chart(frequency_of(result.model.game.labels), axis)
     return Plot("density", frame, marks, origin=origin([result]))
-
-
-def spacing(states: np.ndarray) -> float:
-    """The difference in a frequency between neighbours among evenly spaced states."""
-    distances = abs(states - states[0]).max(axis=1)
-    return float(distances[distances > 0].min(initial=1))
-
-
-def probability_at(density: Density, x: np.ndarray) -> np.ndarray:
-    """The probability of the cell in which each of the states x, (..., 3), lies."""
-    cells = KDTree(project(density.states), balanced_tree=False)
-    # A cell is a hexagon, whose corners lie 0.58 of the spacing from its centre.
-    _, nearest = cells.query(project(x), distance_upper_bound=0.6 * spacing(density.states))
-    return np.append(density.probability, 0)[nearest]
 
 
 def _only_corners(result: Stationary) -> bool:
@@ -97,27 +73,26 @@ def _only_corners(result: Stationary) -> bool:
     return result.states is not None and len(result.states) <= len(result.mean)
 
 
-def _moments(result: Stationary) -> Plot:
-    labels, source = result.model.game.labels, origin([result])
-    frame = Chart(type_axis(labels), MEAN)
-    if _only_corners(result) or len(labels) > _MOST_BANDS:
-        return Plot("stationary", frame, [Bars(result.mean, result.mean_error)], origin=source)
-    low, high = (result.mean - result.std).clip(0), (result.mean + result.std).clip(max=1)
-    marks: list[Mark] = [
-        Band(i + np.array([-0.25, 0.25]), low[[i, i]], high[[i, i]], Ink("type", i))
-        for i in range(len(labels))
+def _moments(result: Stationary, types: Sequence[int]) -> Plot:
+    frame, source = Chart(type_axis(result.model.game.labels, types), MEAN), origin([result])
+    mean, error, std = np.array([result.mean, result.mean_error, result.std])[:, types]
+    if _only_corners(result) or len(types) > _MOST_SPREADS:
+        return Plot("stationary", frame, [Bars(mean, error, types)], origin=source)
+    spreads = [
+        Band(np.array([k]), mean[[k]], std[[k]], Ink("type", i)) for k, i in enumerate(types)
     ]
-    marks += point_for_each_type(result.mean, result.mean_error)
-    return Plot("stationary", frame, marks, [SPREAD_KEY], origin=source)
+    keys = [Key("± s.d.", Ink("text", strength=0.35), "solid")]
+    marks: list[Mark] = [*spreads, *point_for_each_type(mean, error, types)]
+    return Plot("stationary", frame, marks, keys, origin=source)
 
 
-def plots(result: Stationary) -> list[Plot]:
+def plots(result: Stationary, types: Sequence[int]) -> list[Plot]:
     """The density, for two or three types; and each type's mean and standard deviation."""
     states, probability, d = result.states, result.probability, len(result.mean)
     if states is None or probability is None or d > 3 or _only_corners(result):
-        return [_moments(result)]
+        return [_moments(result, types)]
     density = _on_triangle if d == 3 else _on_interval
-    return [density(result, states, probability), _moments(result)]
+    return [density(result, states, probability), _moments(result, types)]
 
 
 def sweep_plots(curves: Curves[Stationary]) -> list[Plot]:

@@ -7,9 +7,10 @@ one that is there already.
 import numpy as np
 from scipy.spatial import KDTree
 
+from ..model import rates
 from ..model.inputs.simplex import lattice
 from ..model.model import Model
-from .geometry import project, triangle_states
+from .geometry import neighbours, project, triangle_states
 
 _MESH = 90
 """The drift is computed on a lattice of this many steps a side, and interpolated."""
@@ -25,29 +26,18 @@ class _Directions:
     """The direction of the flow at points of the plane."""
 
     def __init__(self, model: Model) -> None:
-        counts = lattice(_MESH, 3)
-        states = counts / _MESH
-        velocity = project(model.drift(states))
+        states = lattice(_MESH, 3) / _MESH
+        self._velocity = project(rates.drift(model, states))
         # A drift that is zero but for rounding has no direction.
-        events = model.rates(states).sum(axis=(1, 2))
-        velocity[np.hypot(*velocity.T) <= 1e-14 * events] = 0
-        self._velocity = np.zeros((_MESH + 2, _MESH + 2, 2))
-        self._velocity[counts[:, 0], counts[:, 1]] = velocity
+        events = rates.rates(model, states).sum(axis=(1, 2))
+        self._velocity[np.hypot(*self._velocity.T) <= 1e-14 * events] = 0
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """Unit vectors, (n, 2); zero outside the triangle and where nothing moves."""
         x = triangle_states(*points.T)
         inside = (x > 0).all(axis=1, keepdims=True)
-        place = np.where(inside, x[:, :2] * _MESH, 0)
-        i, j = place.astype(int).T
-        u, v = (place % 1).T[..., None]
-        # Each square of the lattice is two triangles, on which the interpolation is linear.
-        upper, grid = u + v > 1, self._velocity
-        lower_value = (1 - u - v) * grid[i, j] + u * grid[i + 1, j] + v * grid[i, j + 1]
-        upper_value = (
-            (u + v - 1) * grid[i + 1, j + 1] + (1 - v) * grid[i + 1, j] + (1 - u) * grid[i, j + 1]
-        )
-        velocity = np.where(upper, upper_value, lower_value) * inside
+        around, weights = neighbours(_MESH, x)
+        velocity = (self._velocity[around] * weights[..., None]).sum(axis=0) * inside
         speed = np.hypot(*velocity.T)[:, None]
         return velocity / np.where(speed > 0, speed, 1)
 

@@ -6,27 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from ..analysis.result import Trajectory
-from .common import FREQUENCY, MOST_KEYS, TIME, frequency_of, type_keys
-from .description import Chart, Ink, Key, Line, Mark, Plot, Points, Simplex
+from .common import FREQUENCY, MOST_KEYS, TIME, frequency_of, simplex, type_keys
+from .description import Chart, Frame, Key, Plot
 from .geometry import MOST_CORNERS, project
-from .settings import origin
+from .marks import Ink, Line, Mark, Points
+from .settings import model_names, origin
 from .style import DASHES, PATH_COLOURS
 
 _MOST_PANELS = 12
 
 
-def time_series(paths: Sequence[Trajectory], title: str = "") -> Plot:
+def time_series(paths: Sequence[Trajectory], types: Sequence[int], title: str = "") -> Plot:
     """The frequency of each type against time."""
     labels = paths[0].model.game.labels
     marks: list[Mark] = []
     for path in paths:
-        for i, label in enumerate(labels):
-            ink = Ink("type", i)
+        for i in types:
+            ink, label = Ink("type", i), labels[i]
             if len(path.t) == 1:  # absorbed from the start
                 marks.append(Points(path.t, path.x[:, i], ink, name=label))
             else:
                 marks.append(Line(path.t, path.x[:, i], ink, width=_width(paths), name=label))
-    keys = type_keys(labels, markers=False)
+    keys = type_keys(labels, types, lines=True)
     return Plot("series", Chart(TIME, FREQUENCY), marks, keys, title, origin=origin(paths))
 
 
@@ -60,28 +61,28 @@ def in_simplex(paths: Sequence[Trajectory], names: Sequence[str]) -> Plot:
     """The paths among the states. For two types, time runs upwards from the unit interval."""
     labels = paths[0].model.game.labels
     if len(labels) == 2:
-        frame: Chart | Simplex = Chart(frequency_of(labels[0]), TIME)
+        frame: Frame = Chart(frequency_of(labels), TIME)
         places = [np.column_stack([path.x[:, 0], path.t]) for path in paths]
     else:
-        frame, places = Simplex(labels), [project(path.x) for path in paths]
+        frame, places = simplex(labels), [project(path.x) for path in paths]
     marks, keys = _lines(paths, names, places)
     return Plot("path", frame, marks, keys, extra=len(labels) != 3, origin=origin(paths))
 
 
-def plots(paths: Sequence[Trajectory], names: Sequence[str] = ("",)) -> list[Plot]:
-    """The figure of one path, or of a sweep of them with their names."""
-    labels = paths[0].model.game.labels
+def plots(paths: Sequence[Trajectory], types: Sequence[int]) -> list[Plot]:
+    """The paths among the states together, and each against time."""
+    labels, names = paths[0].model.game.labels, model_names([path.model for path in paths])
     if len(labels) == 2 and len(paths) > 1:
-        places = [np.column_stack([path.t, path.x[:, 0]]) for path in paths]
-        chart = Chart(TIME, frequency_of(labels[0]))
+        places = [np.column_stack([path.t, path.x[:, types[0]]]) for path in paths]
+        chart = Chart(TIME, frequency_of(labels, types[0]))
         series = [Plot("path", chart, *_lines(paths, names, places), origin=origin(paths))]
     elif len(paths) > _MOST_PANELS:
-        series = [time_series(paths)]
+        series = [time_series(paths, types)]
     else:
         end = max(path.t[-1] for path in paths)
         chart = Chart(replace(TIME, holds=(0, end)), FREQUENCY)
         series = [
-            replace(time_series([path], name), frame=chart)
+            replace(time_series([path], types, name), frame=chart)
             for path, name in zip(paths, names, strict=True)
         ]
     if len(labels) > MOST_CORNERS:

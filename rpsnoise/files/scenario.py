@@ -8,10 +8,11 @@ import dataclasses
 import json
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from ..analysis.noise_map import ELEMENTS
 from ..model.games.kinds import Game, PaperGame
 from ..model.games.parameter_ranges import parameter_ranges
 from ..model.inputs import checks
@@ -21,9 +22,9 @@ from ..model.inputs.simplex import frequencies
 from ..model.model import Model
 from ..model.rules import built_in
 from ..pages import PAGES, SETTINGS, pages_in_order
-from ..pages.declaration import Preset
-from ..pages.presets import FIXED_POINT
-from ..pages.view_settings import Value
+from ..pages.declaration import Preset, Value
+from ..pages.paper import FIXED_POINT
+from ..pages.sliders import Span
 from .scenario_game import GAME_KEYS, Fields, game_from_fields, game_to_fields
 from .scenario_game import OWN_GAME as OWN_GAME
 from .scenario_game import game_name as game_name
@@ -35,20 +36,11 @@ MOST_BYTES = 4_000_000
 LONGEST_RUN = 100_000
 """Generations."""
 LARGEST_SEED = 2**32 - 1
-ELEMENTS = ("Cxx", "Cxy", "Cyy", "Bxx", "Bxy", "Byy")
 RULES = built_in.NAMED_RULES
 _RULE_PARAMETERS = tuple({name: None for rule in RULES.values() for name in rule.declared()})
 _POPULATION = ("N", "mu", "self_interaction", "mutation")
 _VIEW = ("start", "seed", "t_max", "face", "element")
 KEYS = (*GAME_KEYS, "rule", *_RULE_PARAMETERS, *_POPULATION, *_VIEW, "ranges", "view")
-
-
-class Span(NamedTuple):
-    """The ends of the slider of one of the game's parameters."""
-
-    name: str
-    low: float
-    high: float
 
 
 @dataclass(frozen=True)

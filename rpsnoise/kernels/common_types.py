@@ -101,11 +101,8 @@ def _drift(setting: Setting, rates: Rates, common: Rows, out: Rows) -> None:
     rule, x, zero = setting.rule, rates.x, np.zeros_like(rates.x[0])
     if not np.isnan(rule.linear_slope):
         # If γ is linear, its sum over pairs is the replicator equation's x (π − mean).
-        slope, share, earned = (
-            2 * rule.linear_slope * rule.constant_sum * rule.no_mutation,
-            zero,
-            zero,
-        )
+        slope = 2 * rule.linear_slope * rule.constant_sum * rule.no_mutation
+        share = earned = zero
         for i in range(len(x)):
             out[i] = common[i] * x[i]
             share, earned = share + out[i], earned + out[i] * rates.payoffs[i]

@@ -55,10 +55,8 @@ def split(
             left, right, middle = first, first + below, first + below + above
             for start, stop in ((left, right), (right, middle)):
                 regions[n_regions].first, regions[n_regions].end = start, stop
-                regions[n_regions].parent, regions[n_regions].depth = (
-                    region,
-                    regions[region].depth + 1,
-                )
+                regions[n_regions].parent = region
+                regions[n_regions].depth = regions[region].depth + 1
                 n_regions += 1
             for at in range(first, end):
                 state = order[at]

@@ -92,10 +92,8 @@ def factor(
                     target = targets[state, move]
                     j = local[target] if target >= 0 else -1
                     if j > i:
-                        there, back = (
-                            np.uint64(slot + i * width + j),
-                            np.uint64(slot + j * width + i),
-                        )
+                        there = np.uint64(slot + i * width + j)
+                        back = np.uint64(slot + j * width + i)
                         _add(work, there, rates[0, state, move], rates[1, state, move])
                         _add(work, back, rates[0, target, move ^ 1], rates[1, target, move ^ 1])
                 local[state] = -1

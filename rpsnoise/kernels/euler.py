@@ -68,9 +68,8 @@ def _constant_sum(
         _select_pairs(setting, x, payoffs, new)
         slope, growth = 1.0, new
     zero = total = np.zeros_like(x[0])
-    if d <= 3 and lone_and(
-        rule.mutation_to_each > zero
-    ):  # a single path's Gaussian numbers are slow
+    # A single path's Gaussian numbers are slow.
+    if d <= 3 and lone_and(rule.mutation_to_each > zero):
         for i in range(d):
             total = total + x[i] * growth[i]
         for i in range(d):
@@ -112,15 +111,7 @@ def _propose(
 
 
 @implement(_propose)
-def _choose_factor(
-    setting: NumbaObject,
-    x: Rows,
-    payoffs: Rows,
-    births: Rows,
-    bits: Generators,
-    noise: Rows,
-    new: Rows,
-) -> NumbaObject:
+def _choose_factor(setting: NumbaObject, x: NumbaObject, *others: NumbaObject) -> NumbaObject:
     return _constant_sum if x.size else _propose
 
 

@@ -125,13 +125,7 @@ def evaluate(
 
 @implement(evaluate)
 def _evaluate(
-    game: NumbaObject,
-    rule: NumbaObject,
-    own: NumbaObject,
-    x: NumbaObject,
-    payoffs: NumbaObject,
-    births: NumbaObject,
-    work: NumbaObject,
+    game: NumbaObject, rule: NumbaObject, own: NumbaObject, x: NumbaObject, *others: NumbaObject
 ) -> NumbaObject:
     def small(
         game: GameData, rule: RuleData, own: float, x: Rows, payoffs: Rows, births: Rows, work: Rows

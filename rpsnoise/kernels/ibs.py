@@ -65,10 +65,8 @@ def move_in_pairs(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work
     to_a = place < start + rule.mutation_to_each * b
     to_a = to_a | (a == 0) | (copied & (b > 0) & (place >= start + rule.mutation_to_each * (a + b)))
 
-    busy, due = (
-        (ticks[USED] < ticks[ALLOWED]) & (total > 0),
-        ticks[USED] + _wait(total * (1 / N), for_wait),
-    )
+    busy = (ticks[USED] < ticks[ALLOWED]) & (total > 0)
+    due = ticks[USED] + _wait(total * (1 / N), for_wait)
     change = _unless_late(np.where(to_a, zero + 1, -1.0), due, busy, ticks)
     for i in range(pairs):
         flow = np.where(pair == i, change, 0.0)
@@ -138,10 +136,8 @@ def move(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -
             for_outcome * offer
             < setting.largest_mutation + (copying / attempt / N) * count_j * gamma
         )
-        change, valid = (
-            np.where(copies, change, -1.0 if turns else 0.0),
-            valid & (gamma == gamma),
-        )
+        change = np.where(copies, change, -1.0 if turns else 0.0)
+        valid = valid & (gamma == gamma)
         if len(rule.mutation):
             # Mutations were proposed at the largest rate, so those beyond this pair's are dropped.
             rate, drawn = _mutation_between(rule.mutation, k, j), for_outcome * offer

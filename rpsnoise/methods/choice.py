@@ -1,22 +1,45 @@
-"""Which methods to try for a question. "auto", the pages and the advice in a refusal all ask here.
+"""All methods, and which to try for a question. "auto", the pages and all advice ask here.
 
 The choice depends on the inputs alone, and never on a clock.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.inputs import checks
 from ..model.model import Model
-from .declaration import Method, Outlook
+from .declaration import Method, Outlook, Solver
 from .master_equation import size_limits
-from .registry import METHODS
+from .sampling.samplers import SAMPLERS, Sampler
 from .solvers import SOLVERS
+
+_ALL: tuple[Sampler | Solver, ...] = (*SAMPLERS, *SOLVERS)
+METHODS = {method.name: method for method in _ALL}
 
 FALLBACK = METHODS["leap"]
 """The sampler that is right for every model and start."""
+
+
+def names_for(question: str) -> list[str]:
+    """The methods that answer "trajectory", "absorption" or "stationary"."""
+    return [name for name, method in METHODS.items() if method.answers(question)]
+
+
+def method_for(question: str, name: Any) -> Sampler | Solver:
+    """The method of this name, or an error that lists the question's methods."""
+    also = [] if question == "trajectory" else ["auto"]
+    return METHODS[checks.choice("method", name, [*also, *names_for(question)])]
+
+
+def refuse_dt(solver: Solver, dt: object) -> None:
+    """A solver has no time step to choose."""
+    if dt is not None:
+        raise ValueError(
+            f"dt = {dt!r} has no meaning for {solver.name!r}, which has no time step to set"
+        )
 
 
 class Effort(NamedTuple):

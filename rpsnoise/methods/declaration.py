@@ -1,13 +1,13 @@
 """What a method states about itself. The questions ask these, and never test a method's name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from ..model.model import Model
-from .estimates import Distribution, Estimate
+from .estimates import Distribution, Estimate, Field
 
 
 class Outlook(NamedTuple):
@@ -23,6 +23,10 @@ class Outlook(NamedTuple):
     """Whether it will find the answer, if the population has one."""
 
 
+def _no_claims(question: str, model: Model, d: int) -> Outlook:
+    return Outlook()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Method:
     """What solvers and samplers have in common."""
@@ -33,7 +37,7 @@ class Method:
     """Its name in a figure's legend."""
     whole_individuals: bool
     """Whether it starts from whole counts, so that a start is rounded to them."""
-    outlook: Callable[[str, Model, int], Outlook] = lambda question, model, d: Outlook()
+    outlook: Callable[[str, Model, int], Outlook] = _no_claims
     """Takes a question that it answers, the model, and the number of types that take part."""
     is_limit: bool = False
     """Whether it answers for a limit of the model, such as μ → 0, and not for the model itself."""
@@ -53,9 +57,17 @@ class Solver(Method):
     trajectory: Callable[[Model, np.ndarray, np.ndarray], np.ndarray] | None = None
     """Also takes the times, and returns the states at them."""
     absorption: Callable[[Model, np.ndarray], Estimate] | None = None
+    absorption_field: Callable[[Model, np.ndarray, int | None], Field] | None = None
+    """Absorption from every start. It takes the types of a face, and a coarse mesh or None."""
+    coarse_meshes: tuple[int, ...] = ()
+    """Those that give a quick and rough `absorption_field`."""
     stationary: Callable[[Model, np.ndarray | None], Distribution] | None = None
-    """The start is None unless the user gave one or `stationary_needs_start`."""
-    stationary_needs_start: bool = False
+    """The start is None unless the user gave one."""
 
     def answers(self, question: str) -> bool:
         return getattr(self, question) is not None
+
+    def solve_face(self, model: Model, types: Sequence[int], mesh: int | None = None) -> Field:
+        """Absorption from all starts with no other types than these."""
+        assert self.absorption_field is not None
+        return self.absorption_field(model, np.array(types), mesh)

@@ -38,14 +38,27 @@ def certain(probability: np.ndarray, time: float, conditional_time: np.ndarray) 
     return Estimate(probability, float(time), conditional_time, np.zeros(d), 0.0, np.zeros(d))
 
 
+class Values(NamedTuple):
+    """Absorption from many starts: probabilities (n, d) and mean times (n,), and their errors."""
+
+    probability: np.ndarray
+    time: np.ndarray
+    probability_error: np.ndarray
+    time_error: np.ndarray
+
+
 class Field(Protocol):
     """Absorption from every start."""
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it solves every state, so that only a start that may never absorb has NaN."""
 
     def at(self, x: np.ndarray) -> Estimate:
         """From the frequencies x; a ValueError where the solver cannot vouch for the answer."""
 
-    def values(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Probabilities (n, d) and mean times (n,) at x (n, d), interpolated; NaN where unknown."""
+    def values(self, x: np.ndarray) -> Values:
+        """From the frequencies x (n, d), interpolated; NaN where unknown."""
 
 
 class Distribution(NamedTuple):

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
 from .declaration import Outlook, Solver
-from .estimates import Distribution, Estimate, certain_distribution
+from .estimates import Distribution, certain_distribution
 from .flow import ode
 from .fokker_planck import backward, forward, linear
 from .master_equation import exact, lattice_rates, rare_mutations, size_limits
@@ -28,8 +27,10 @@ def _pde_outlook(question: str, model: Model, d: int) -> Outlook:
         return Outlook("it takes two or three types")
     if model.N > (backward if question == "absorption" else forward).LARGEST_N:
         return Outlook("rounding hides single steps at this N")
-    if model.rule.steepness == np.inf:
-        return Outlook("no mesh resolves a drift that jumps")
+    if question == "stationary" and model.rule.steepness == np.inf:
+        return Outlook("no mesh resolves a density whose drift jumps")
+    if question == "stationary" and (obstacle := lattice_rates.lack_of_digits(model)):
+        return Outlook(obstacle)
     if d < 3:
         return Outlook(seconds=0.2, memory=5e7)
     if question == "absorption":
@@ -40,7 +41,9 @@ def _pde_outlook(question: str, model: Model, d: int) -> Outlook:
 
 
 def _rare_outlook(question: str, model: Model, d: int) -> Outlook:
-    obstacle = "mutations are not rare" if model.arising.mutants > _RARE_MUTANTS else ""
+    if model.arising.mutants > _RARE_MUTANTS:
+        return Outlook("mutations are not rare")
+    obstacle = lattice_rates.lack_of_digits(model.replace(mu=0.0))
     return Outlook(obstacle, *size_limits.cost_of_pairs(model.N, d))
 
 
@@ -48,10 +51,6 @@ def _linear_outlook(question: str, model: Model, d: int) -> Outlook:
     if d > _MOST_TYPES_FOR_LINEAR:
         return Outlook("the fixed points of so many types take too long to find")
     return Outlook(seconds=0.02 * d, memory=3e7)
-
-
-def _exact_absorption(model: Model, x0: np.ndarray) -> Estimate:
-    return exact.absorption_at(model, round_to_lattice(x0, model.N))
 
 
 def _exact_stationary(model: Model, x0: np.ndarray | None) -> Distribution:
@@ -70,7 +69,8 @@ SOLVERS = (
         title="Master equation",
         whole_individuals=True,
         outlook=_exact_outlook,
-        absorption=_exact_absorption,
+        absorption=exact.absorption_at,
+        absorption_field=lambda model, types, mesh: exact.LatticeField(model, types),
         stationary=_exact_stationary,
     ),
     Solver(
@@ -79,6 +79,8 @@ SOLVERS = (
         whole_individuals=False,
         outlook=_pde_outlook,
         absorption=backward.absorption_at,
+        absorption_field=lambda model, types, mesh: backward.absorption_field(model, mesh, types),
+        coarse_meshes=(42, 72),
         stationary=forward.stationary_state,
     ),
     Solver(

@@ -1,7 +1,6 @@
 """Users' own functions, compiled by numba to C functions that a kernel can call."""
 
 import inspect
-import operator
 from collections.abc import Callable
 from functools import partial, reduce
 from types import FunctionType
@@ -10,32 +9,18 @@ from typing import Any, NamedTuple, TypeAlias
 import numba
 import numpy as np
 from numba import types
-from numba.extending import overload
 
+from ..kernels.simd.disk_cache import Dispatcher
+from ..kernels.simd.mixed_products import MixedProductCompiler
 from ..model.inputs.parameters import Parameters
 from ..model.user.functions import GAMMA_ROUNDING
 
 CFunction: TypeAlias = Any
 """What `numba.cfunc` makes. It has an `address`."""
-Dispatcher: TypeAlias = Any
-"""What `numba.njit` makes."""
 Pointer: TypeAlias = Any
 """A C pointer to floats, which is indexed like an array."""
 
 _POINTER, _SIZE = types.CPointer(types.float64), types.intp
-
-
-def _mixed_product(a: Any, b: Any) -> Any:
-    """Numba multiplies matrices of one float type only. NumPy converts, and so does this."""
-    if isinstance(a, types.Array) and isinstance(b, types.Array):
-        kinds = {a.dtype, b.dtype}
-        if len(kinds) == 2 and types.float64 in kinds and kinds.isdisjoint(types.complex_domain):
-            return lambda a, b: np.dot(a.astype(np.float64), b.astype(np.float64))
-    return None
-
-
-overload(operator.matmul, strict=False)(_mixed_product)
-overload(np.dot, strict=False)(_mixed_product)
 
 
 class _Parameter(NamedTuple):
@@ -67,7 +52,9 @@ def _jit(
         call.apply_defaults()
         further = [*call.args[len(given) :], *call.kwargs.values()]
         function = _all_positional(function)
-    compiled = numba.njit(function, error_model="numpy", boundscheck=True)
+    compiled = numba.njit(
+        function, error_model="numpy", boundscheck=True, pipeline_class=MixedProductCompiler
+    )
     # Compiling now makes an error speak of the user's function, and not of our wrapper.
     compiled.compile((*given, *map(_type_of, further)))
     return compiled, reduce(_with_argument, further, _no_arguments)

@@ -6,31 +6,28 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from . import rates
-from .arising import Arising
+from .arising import Arising, mutation_matrix
 from .games.kinds import Game
 from .games.mean_payoffs import FUNCTION
 from .games.payoff_range import PayoffRange, payoff_scale, probes
 from .inputs import checks, labelled
 from .inputs.aliases import Numbers
-from .mutation import mutation_matrix
+from .plottable import Plottable
 from .rules import built_in, transitions
 from .rules.base import Rule, RuleData, check_range
 from .settings import by_owner
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _DEFAULT_RULE = built_in.LocalUpdate()
 _LARGEST_GRID = 10**6
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(Plottable):
     """A population: N individuals who play a game, change their type by a rule, and mutate.
 
     In one step at most one individual changes its type, from k to j with the probability T[k, j].
@@ -191,30 +188,6 @@ class Model:
                 raise ValueError(f"at {place}: {error}") from error
         return models
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the deterministic flow and its fixed points with matplotlib.
-
-        For three types this is the phase portrait; for two, the gradient of selection; for more,
-        a projection of the simplex with the flow along its edges.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw, such as on the density of a stationary result. By default, a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-
-        Examples
-        --------
-        >>> ax = rn.Model(rn.catalogue["hawk-dove"]).plot()
-        >>> ax.figure.savefig("gradient.pdf")
-        """
-        from ..figures.drawing import plot
-
-        return plot(self, ax)
-
     @property
     def own_share(self) -> float:
         """For the methods: the share of the population that a player leaves out, 1/N or 0."""
@@ -282,10 +255,7 @@ class Model:
     def rates(self, x: Numbers) -> np.ndarray:
         """T[k, j]: the probability that in one step a type k becomes a type j; 0 for k = j.
 
-        Parameters
-        ----------
-        x : array_like of shape (..., d), dict, Series or DataFrame
-            The frequencies of one state or of many. Labelled input is read by its labels.
+        `x` is the frequencies of one state or of many, as for `payoffs`.
 
         Returns
         -------
@@ -305,10 +275,7 @@ class Model:
 
         This is the gradient of selection, with mutation. It is not genetic drift: see `noise`.
 
-        Parameters
-        ----------
-        x : array_like of shape (..., d), dict, Series or DataFrame
-            The frequencies of one state or of many. Labelled input is read by its labels.
+        `x` is the frequencies of one state or of many, as for `payoffs`.
 
         Returns
         -------
@@ -327,10 +294,7 @@ class Model:
 
         B[j, k] = −(T[j, k] + T[k, j])/N, and B[j, j] = Σ_l (T[j, l] + T[l, j])/N.
 
-        Parameters
-        ----------
-        x : array_like of shape (..., d), dict, Series or DataFrame
-            The frequencies of one state or of many. Labelled input is read by its labels.
+        `x` is the frequencies of one state or of many, as for `payoffs`.
 
         Returns
         -------
@@ -347,10 +311,7 @@ class Model:
     def noise(self, x: Numbers) -> np.ndarray:
         """The symmetric square root C of `diffusion`: the Langevin equation is dx = A dt + C dW.
 
-        Parameters
-        ----------
-        x : array_like of shape (..., d), dict, Series or DataFrame
-            The frequencies of one state or of many. Labelled input is read by its labels.
+        `x` is the frequencies of one state or of many, as for `payoffs`.
 
         Returns
         -------

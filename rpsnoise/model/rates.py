@@ -58,8 +58,12 @@ def diffusion(model: "Model", x: np.ndarray) -> np.ndarray:
 
 def noise(model: "Model", x: np.ndarray) -> np.ndarray:
     """C, the symmetric square root of B on the first d − 1 types, (..., d − 1, d − 1)."""
-    full, d = diffusion(model, x), model.game.n_types
-    B = full[..., :-1, :-1]
+    return square_root(diffusion(model, x))
+
+
+def square_root(full: np.ndarray) -> np.ndarray:
+    """C from B on all d types."""
+    B, d = full[..., :-1, :-1], full.shape[-1]
     if d == 2:
         return np.sqrt(B)
     if d == 3:

@@ -1,25 +1,24 @@
-"""What pages there are. Each is declared as `PAGE` in a file of this folder that bears its name.
+"""What pages there are.
 
 The tabs, `widgets.<name>`, scenarios, links and the server all learn of a page from here. Nothing
 in this folder imports a widget library.
 """
 
-import pkgutil
 from collections.abc import Mapping
-from importlib import import_module
 
-from .declaration import Page
-from .view_settings import Setting, Text
+from . import invasion, paper, scan
+from .declaration import Page, Setting, Text
 
-
-def _find_pages() -> dict[str, Page]:
-    names = [module.name for module in pkgutil.iter_modules(__path__)]
-    modules = {name: import_module(f"{__name__}.{name}") for name in names}
-    pages = {name: module.PAGE for name, module in modules.items() if hasattr(module, "PAGE")}
-    return dict(sorted(pages.items(), key=lambda entry: entry[1].position))
-
-
-PAGES: Mapping[str, Page] = _find_pages()
+PAGES: Mapping[str, Page] = {
+    "explorer": paper.EXPLORER,
+    "noise": paper.NOISE,
+    "trajectories": paper.TRAJECTORIES,
+    "absorption": paper.ABSORPTION,
+    "mutation": paper.MUTATION,
+    "invasion": invasion.PAGE,
+    "scan": scan.PAGE,
+    "speed": paper.SPEED,
+}
 """By name, in the order of the tabs."""
 
 

@@ -4,22 +4,20 @@ from ..model.games.catalogue import catalogue
 from ..model.games.kinds import MatrixGame, rock_scissors_paper
 from ..model.model import Model
 from ..model.rules.built_in import Fermi, Moran
-from . import menus
-from .declaration import Page, Preset
-from .view_settings import AnyScenario, Choice
+from .declaration import AnyScenario, Choice, Page, Preset, number_menu, type_menu
 
 EVERY_TYPE = "all"
 
 
 def _numbers(scenario: AnyScenario) -> dict[str, str]:
     """The mutation rate plays no part in the fate of one mutant."""
-    return {name: text for name, text in menus.numbers(scenario).items() if name != "mu"}
+    return {name: text for name, text in number_menu(scenario).items() if name != "mu"}
 
 
 def _residents(scenario: AnyScenario) -> dict[str, str]:
     """With more than three types, the curves of all pairs could not be told apart."""
     every = {EVERY_TYPE: "Every type"} if scenario.model.game.n_types <= 3 else {}
-    return every | menus.types(scenario)
+    return every | type_menu(scenario)
 
 
 def _coordination() -> Model:
@@ -28,9 +26,8 @@ def _coordination() -> Model:
 
 
 PAGE = Page(
-    position=60,
     summary="Which single mutants take over, and who is common when mutations are rare.",
-    panels=("invasion.InvasionDiagram", "invasion.Abundances", "invasion.SingleMutant"),
+    panels=("InvasionDiagram", "Abundances", "SingleMutant"),
     presets=(
         Preset(
             "Via freedom to coercion",

@@ -4,17 +4,15 @@ from ..model.games.catalogue import catalogue
 from ..model.games.kinds import rock_scissors_paper
 from ..model.model import Model
 from ..model.rules.built_in import Fermi, LocalUpdate
-from . import menus
-from .declaration import Page, Preset
-from .presets import FIXED_POINT
-from .view_settings import AnyScenario, Choice
+from .declaration import AnyScenario, Choice, Page, Preset, number_menu, type_menu
+from .paper import FIXED_POINT
 
 WINS, TIME, MEAN = "wins", "time", "mean"
 
 
 def _other_numbers(scenario: AnyScenario) -> dict[str, str]:
     across = scenario.setting("over")
-    return {name: text for name, text in menus.numbers(scenario).items() if name != across}
+    return {name: text for name, text in number_menu(scenario).items() if name != across}
 
 
 def _quantities(scenario: AnyScenario) -> dict[str, str]:
@@ -26,9 +24,8 @@ def _quantities(scenario: AnyScenario) -> dict[str, str]:
 
 
 PAGE = Page(
-    position=70,
     summary="Who wins, the time or the long-run mean, against one parameter and over two.",
-    panels=("scan.ScanCurves", "scan.ScanMap"),
+    panels=("ScanCurves", "ScanMap"),
     presets=(
         Preset(
             "The paper's game",
@@ -46,13 +43,13 @@ PAGE = Page(
     controls=("N", "mu", "start", "seed"),
     settings=(
         Choice("quantity", "Show", default=WINS, options=_quantities),
-        Choice("over", "Against", options=menus.numbers),
+        Choice("over", "Against", options=number_menu),
         Choice("and_over", "Map also against", default="w", options=_other_numbers),
         Choice(
             "of_type",
             "Map of",
             default="0",
-            options=menus.types,
+            options=type_menu,
             applies=lambda scenario: scenario.setting("quantity") != TIME,
         ),
     ),

@@ -1,12 +1,10 @@
-"""Cancelling a computation, limiting its time, and routing its warnings.
+"""Cancelling a computation, and routing its warnings.
 
 Every long loop calls `check`. A caller such as a dashboard wraps the call in `scope`; the state
 lives in a context variable, so that two threads never see each other's.
 """
 
-import math
 import os
-import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,10 +23,6 @@ class Cancelled(Exception):
     """The caller no longer wants the answer."""
 
 
-class OutOfTime(Cancelled):
-    """The time budget of the enclosing scope is spent."""
-
-
 class Flag(Protocol):
     """What can ask a computation to stop, such as a `threading.Event`."""
 
@@ -39,7 +33,6 @@ class Flag(Protocol):
 @dataclass(frozen=True)
 class _Scope:
     events: tuple[Flag, ...] = ()
-    deadline: float = math.inf
     messages: list[str] | None = None
 
 
@@ -47,16 +40,15 @@ _scope: ContextVar[_Scope | None] = ContextVar("rpsnoise_scope", default=None)
 
 
 @contextmanager
-def scope(cancel: Flag | None = None, seconds: float = math.inf) -> Iterator[list[str]]:
-    """Run a block that stops when `cancel` is set or after `seconds`.
+def scope(cancel: Flag | None = None) -> Iterator[list[str]]:
+    """Run a block that stops when `cancel` is set.
 
     Scopes nest. Warnings inside the block go into the yielded list and are not raised.
     """
     outer = _scope.get() or _Scope()
     events = outer.events if cancel is None else (*outer.events, cancel)
     messages: list[str] = []
-    deadline = min(outer.deadline, time.monotonic() + seconds)
-    token = _scope.set(_Scope(events, deadline, messages))
+    token = _scope.set(_Scope(events, messages))
     try:
         yield messages
     finally:
@@ -80,14 +72,10 @@ def in_scope() -> bool:
 
 
 def check() -> None:
-    """Raise `Cancelled` or `OutOfTime` if an enclosing scope says so."""
+    """Raise `Cancelled` if an enclosing scope says so."""
     current = _scope.get()
-    if current is None:
-        return
-    if any(event.is_set() for event in current.events):
+    if current is not None and any(event.is_set() for event in current.events):
         raise Cancelled
-    if time.monotonic() > current.deadline:
-        raise OutOfTime
 
 
 def warn(text: str, category: type[ResultWarning] | None = None) -> None:

@@ -19,7 +19,7 @@ class Refusal(ValueError):
     ...     rn.absorption(model, method="pde")
     ... except rn.Refusal as refusal:
     ...     print(refusal)
-    method='pde' takes two or three types, not 4. Use method='exact'
+    method='pde' takes two or three types, not 4. It can be answered with method='exact'
     """
 
     advice = ""

@@ -1,19 +1,20 @@
 """The figure of a result as a widget, for use in a notebook."""
 
 from html import escape
-from typing import Any
 
 import ipywidgets as ipw
 
-from ..analysis.fixed_point_list import FixedPoints
+from ..analysis.fixed_points import FixedPoints
 from ..analysis.result import Result
 from ..analysis.sweep_result import Sweep
+from ..figures.common import type_keys
 from ..figures.describing import describe
-from ..figures.settings import model_words, origin
+from ..figures.description import Picture
+from ..figures.settings import in_full, methods_of
 from ..model.model import Model
-from .bridge import Bridge
-from .described import draw, figure_for, legend
-from .markup import box, button, html, type_keys
+from .charts.figure import Figure
+from .markup import PICTURE_FORMATS, box, heading, html, legend
+from .page.bridge import Bridge, Message
 
 _MOST_WARNINGS = 3
 
@@ -51,37 +52,33 @@ def plot(result: Result | Sweep | FixedPoints | Model) -> ipw.Widget:
     results = [each for each in members if isinstance(each, Result)]
     models = [each if isinstance(each, Model) else each.model for each in members]
     labels = (results[0].model if results else models[0]).game.labels
-    figures = [figure_for(plot) for plot in plots]
-    for figure, plot in zip(figures, plots, strict=True):
-        figure.types = labels
-        draw(figure, plot)
-
+    title = f"{type(results[0]).__name__} by {methods_of(results)}" if results else "Flow"
     bridge = Bridge()
-    caption = ", ".join((origin(results) if results else model_words(models)).values())
-    bridge.caption = lambda _: caption
 
-    def save(_: ipw.Widget, message: dict[str, Any], __: object) -> None:
-        if message["action"] == "csv" and isinstance(result, Result | Sweep):
-            bridge.save(message, "result.csv", result.to_csv())
+    def save(_: ipw.Widget, message: Message, __: object) -> None:
+        match message["action"].split():
+            case ["save", "csv"] if isinstance(result, Result | Sweep):
+                bridge.save(message, "result.csv", result.to_csv())
+            case ["save", kind] if kind in PICTURE_FORMATS:
+                from ..figures.drawing.saving import saved  # loads matplotlib
+
+                settings = ", ".join([title, *in_full(models).values()])
+                bridge.save(message, f"result.{kind}", saved(Picture(plots), settings, kind))
 
     bridge.on_msg(save)
-    title = f"{type(results[0]).__name__} by {origin(results)['method']}" if results else "Flow"
-    formats = ["png", "svg", "csv"] if results else ["png", "svg"]
-    tools = "".join(button(name, name.upper(), f"Save as {name.upper()}") for name in formats)
     warnings = dict.fromkeys(text for each in members for text in getattr(each, "warnings", ()))
     notes = list(warnings)[:_MOST_WARNINGS]
     if len(warnings) > _MOST_WARNINGS:
         notes.append(f"There are {len(warnings) - _MOST_WARNINGS} more warnings.")
     # A chart has room for only the start of each name.
-    names_on_axis = isinstance(result, Result) and not any(
-        key.ink.role == "type" for plot in plots for key in plot.keys
-    )
-    names = type_keys(labels, range(len(labels))) if names_on_axis else ""
+    keys = [key for plot in plots for key in plot.keys]
+    if isinstance(result, Result) and not any(key.ink.role == "type" for key in keys):
+        keys = type_keys(labels, range(len(labels))) + keys
     panel = box(
         "rps-panel rps-panel-result",
-        html("rps-head", f'<h2>{escape(title)}</h2><span class="rps-tools">{tools}</span>'),
-        box("rps-figures", *(figure.widget for figure in figures)),
-        html("rps-legend", names + legend(*plots)),
+        heading(title, (*PICTURE_FORMATS, *["csv"] * bool(results))),
+        box("rps-figures", *(Figure(plot, labels).widget for plot in plots)),
+        html("rps-legend", legend(keys)),
         html("rps-note", escape(" ".join(notes))),
     )
     return box("rps-page rps-plot", bridge.script, panel)

@@ -8,6 +8,7 @@ from rpsnoise.methods.sampling import batches
 from rpsnoise.methods.sampling.schemes import leaps
 from rpsnoise.methods.sampling.time_scales import time_scales
 from rpsnoise.runtime import control
+from rpsnoise.runtime.refusals import AbsorbsTooSlowly
 from tests.definition import within
 
 PAPER = rn.Model(rn.rock_scissors_paper(), N=60)
@@ -27,6 +28,7 @@ EXACT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", EXACT, ids=repr)
 def test_individuals_match_the_master_equation(rule):
     found = rn.absorption(PAPER.replace(rule=rule), [30, 20, 10], method="ibs", runs=1e5, seed=1)
@@ -36,6 +38,7 @@ def test_individuals_match_the_master_equation(rule):
     within(found.conditional_time, found.conditional_time_error, conditional)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "runs"), [("sde", 40_000), ("euler", 10_000), ("ibs", 10_000), ("leap", 40_000)]
 )
@@ -47,6 +50,7 @@ def test_samplers_match_the_master_equation_at_larger_N(method, runs):
     assert (found.runs, found.unfinished) == (runs, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SAMPLERS)
 @pytest.mark.parametrize("x0", [[0.3, 0.7], [0.1, 0.0, 0.4, 0.2, 0.3]])
 def test_neutral_drift_fixes_each_type_with_its_frequency(method, x0):
@@ -91,8 +95,8 @@ def test_unfinished_runs_are_counted_and_warned_of(method):
 
 
 def test_a_hopeless_case_is_refused():
-    hawk_dove = rn.Model(rn.MatrixGame([[0, 1], [1, 0]]), rn.Imitation(), N=6)
-    with pytest.raises(ValueError, match="'exact' or 'pde'"):
+    hawk_dove = rn.Model(rn.MatrixGame([[0, 1], [1, 0]]), rn.Fermi(30), N=6)
+    with pytest.raises(AbsorbsTooSlowly, match=r"t_max.*'exact'"):
         rn.absorption(hawk_dove, method="ibs", runs=1000, seed=1)
 
 
@@ -154,6 +158,7 @@ def test_leaps_are_right_for_an_escape_from_a_coexistence_of_few():
     within(found.time, found.time_error, truth.time)
 
 
+@pytest.mark.slow
 def test_leaps_take_single_events_where_the_rule_jumps():
     def stepping(model, focal):
         return 0.9 if model > focal else 0.1
@@ -214,6 +219,7 @@ def test_a_coexistence_is_found_among_many_types():
     assert found[0][0] == pytest.approx(found[1][0]) and found[0][0].rarest == pytest.approx(60)
 
 
+@pytest.mark.slow
 def test_a_users_function_never_sees_a_frequency_above_one():
     game = rn.FunctionGame(lambda x: np.array([1 + np.sqrt(1 - x[0]), 0.5]), 2)
     found = rn.absorption(rn.Model(game, rn.Fermi(0.1), 2000), method="sde", runs=500, seed=1)

@@ -73,6 +73,7 @@ rn.sweep(rn.absorption, [model, model.replace(N=24)], checkpoint=sys.argv[1], ru
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
 def test_a_stopped_sweep_resumes_to_the_same_table(tmp_path, stop):

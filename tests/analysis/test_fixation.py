@@ -45,6 +45,7 @@ def test_the_abundances_of_egttools():
     assert published(matrix, rn.Fermi(10), 100).abundance == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", NAMED_RULES.values(), ids=NAMED_RULES)
 @pytest.mark.parametrize("self_interaction", [True, False])
 def test_every_rule_agrees_with_the_master_equation(rule, self_interaction):
@@ -126,6 +127,7 @@ def test_a_million_individuals_take_no_more_memory_than_the_size_limit_assumes()
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_what_is_refused():
     with pytest.raises(TypeError, match="must be a Model"):
         rn.fixation(HAWK_DOVE)

@@ -30,6 +30,7 @@ def test_the_spectrum_integrates_to_the_variance(mutation):
     assert balance + balance.T == pytest.approx(-found.diffusion, rel=1e-9, abs=1e-20)
 
 
+@pytest.mark.slow
 def test_the_spectrum_is_that_of_a_long_path_of_individuals():
     step, length, segments = 0.5, 1024, 150
     found = rn.fluctuations(CYCLE)

@@ -2,7 +2,6 @@
 
 import io
 import pickle
-import sys
 
 import numpy as np
 import pandas as pd
@@ -62,10 +61,10 @@ def test_fixed_points_are_still_a_list():
     assert frame["eigenvalue[0]"][2] == pytest.approx(np.tanh(0.25)) and (frame.C == 6).all()
 
 
-def test_without_pandas_the_error_names_the_cure(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(ImportError, match="pip install pandas"):
-        rn.fixation(MODEL).to_frame()
+def test_the_csv_of_fixed_points_keeps_complex_eigenvalues():
+    points = rn.fixed_points(rn.Model(rn.rock_scissors_paper(s=1)))
+    written = pd.read_csv(io.StringIO(points.to_csv()))["eigenvalue[1]"]
+    assert list(map(complex, written)) == [point.eigenvalues[1] for point in points]
 
 
 def test_a_printed_result_shows_the_start_that_was_used():

@@ -25,6 +25,7 @@ def test_one_period_closes_under_another_integrator():
     assert cycle.x == pytest.approx(plain(model, cycle.x0, cycle.t), abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "x0", "t_max"),
     [
@@ -50,6 +51,7 @@ def test_it_is_born_at_the_hopf_point():
     assert rn.limit_cycle(paper(0.8, mu=HOPF + 1e-8)) is None
 
 
+@pytest.mark.slow
 def test_a_cycle_without_mutation_round_a_stable_point():
     # The fixed point attracts, a small cycle repels, and a larger one attracts again.
     def payoffs(x):
@@ -61,6 +63,7 @@ def test_a_cycle_without_mutation_round_a_stable_point():
     assert 0.2 < radius.min() < 0.3 < radius.max() < 0.4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

@@ -16,6 +16,7 @@ EXACT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "mu"),
     [*(("ibs", mu) for mu in EXACT), *(("leap", mu) for mu in EXACT), ("sde", 0.1), ("euler", 0.1)],
@@ -62,6 +63,7 @@ def test_neutral_variance_in_a_large_population(method, N, d):
     assert (found.states is None) == (d > 3)
 
 
+@pytest.mark.slow
 def test_errors_match_the_scatter_between_seeds():
     model = PAPER.replace(mu=0.01)
     results = [rn.stationary(model, method="ibs", t_max=1500, seed=seed) for seed in range(40)]
@@ -136,7 +138,7 @@ def test_a_type_that_never_mutates_takes_over_for_good(method, rule):
     game = rn.MatrixGame([[0, 0], [1, 1]])
     model = rn.Model(game, rule, N=100, mu=0.1, mutation=[[0, 1], [0, 1]])
     assert rn.stationary(model, method=method, seed=1).mean.tolist() == [0, 1]
-    with pytest.raises(ValueError, match="several stationary states"):
+    with pytest.raises(ValueError, match="changes some type"):
         rn.stationary(model.replace(mutation=np.eye(2)), method=method)
 
 

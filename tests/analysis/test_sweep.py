@@ -35,6 +35,7 @@ def test_each_row_is_the_plain_call_with_its_own_seed():
     assert len(results[1:].to_csv().splitlines()) == 1 + 2 * 3
 
 
+@pytest.mark.slow
 def test_threads_and_processes_give_the_same_table(alone):
     spawn = multiprocessing.get_context("spawn")
     assert rn.sweep(rn.absorption, own_models(), threads=3, **OPTIONS).to_csv() == alone
@@ -43,6 +44,7 @@ def test_threads_and_processes_give_the_same_table(alone):
             assert rn.sweep(rn.absorption, own_models(), executor=pool, **OPTIONS).to_csv() == alone
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_table_although_a_worker_dies(alone, tmp_path):
     class DieOnce(distributed.WorkerPlugin):
         def setup(self, worker):

@@ -22,6 +22,7 @@ def test_a_path_stays_on_the_simplex_and_ends_where_it_is_absorbed(method):
             np.testing.assert_allclose(path.x * 150, np.round(path.x * 150), atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SAMPLERS)
 def test_single_paths_take_the_time_of_the_master_equation(method):
     model = PAPER.replace(N=150)
@@ -30,6 +31,7 @@ def test_single_paths_take_the_time_of_the_master_equation(method):
     within(times.mean(), times.std() / np.sqrt(1000), rn.absorption(model, method="exact").time)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "N"), [("sde", 1e12), ("ibs", 1e6), ("leap", 1e12)])
 @pytest.mark.parametrize(
     ("game", "rule"), [("three", "fermi"), ("four", "moran"), ("group", "own")]
@@ -52,6 +54,7 @@ def test_long_steps_do_not_spiral_off_a_closed_orbit():
     assert np.ptp(away) < 5e-4 * away[0]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::rpsnoise.TimeStepWarning")  # the rule is steep near a tie
 @pytest.mark.parametrize("method", SAMPLERS)
 def test_two_hundred_types_with_payoffs_in_the_hundreds(method):

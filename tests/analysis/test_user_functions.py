@@ -1,7 +1,12 @@
 import math
+import operator
+import pickle
+import subprocess
+import sys
 from fractions import Fraction
 from functools import partial
 
+import numba
 import numpy as np
 import pytest
 
@@ -29,6 +34,7 @@ def test_what_numba_cannot_compile_runs_slowly_with_a_warning_and_the_same_numbe
     assert interpreted.time == compiled.time
 
 
+@pytest.mark.slow
 def test_a_function_game_is_the_matrix_game_that_it_spells_out():
     # Four types, since a smaller matrix has a kernel of its own, which draws other numbers.
     matrix = np.random.default_rng(1).random((4, 4))
@@ -44,6 +50,7 @@ def test_a_function_game_is_the_matrix_game_that_it_spells_out():
         assert time(rn.FunctionGame(lambda x: table["payoffs"] @ x, 4)) == expected
 
 
+@pytest.mark.slow
 def test_a_changed_global_is_not_frozen_into_the_compiled_function(monkeypatch):
     model = rn.Model(GAME, rn.PairwiseRule(tunable), N=12)
     before = ibs(model).time
@@ -57,6 +64,7 @@ def tunable(a, b):
     return 1 / (1 + math.exp(strength * (b - a)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sde", "ibs", "leap"])
 def test_a_fault_that_only_a_run_meets_is_raised(method):
     def spike(x):
@@ -81,6 +89,7 @@ def with_arguments(x, a, k=2, *, shift, matrix=WHOLE):
     return a * (matrix @ x) + x[k % 2] * np.dot(x, matrix) + shift * x
 
 
+@pytest.mark.slow
 def test_default_arguments_parameters_and_whole_matrices_compile():
     game = rn.FunctionGame(partial(with_arguments, shift=0.5), 2, parameters={"k": 1, "a": 0.3})
     rule = rn.PairwiseRule(lambda a, b, w=0.7: 1 / (1 + math.exp(w * (b - a))))
@@ -96,6 +105,100 @@ def test_default_arguments_parameters_and_whole_matrices_compile():
     )
     times = [rn.absorption(m, [6, 6], method="ibs", runs=64, seed=1).time for m in (other, fixed)]
     assert times[0] == times[1]
+
+
+def in_a_loop(x):
+    def times(matrix, vector):
+        return matrix @ vector
+
+    for _ in range(2):
+        x = times(WHOLE, x)
+    return x
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: np.array([[0, 2], [1, 3]]) @ x,
+        lambda x: WHOLE.dot(x) + x.dot(WHOLE),
+        lambda x: operator.matmul(WHOLE > 0, x) - x @ WHOLE @ x,
+        lambda x: (WHOLE / 2) @ x + np.dot(WHOLE.astype(np.float32), x),
+        lambda x: np.dot(WHOLE / 2, x, np.empty(2)),
+        in_a_loop,
+    ],
+)
+def test_each_way_to_write_a_product_compiles(function):
+    model, x = rn.Model(rn.FunctionGame(function, 2), rn.Fermi()), np.array([0.25, 0.75])
+    assert not Compiled(model).interpreted
+    assert drift_function(model)(x) == pytest.approx(model.drift(x), rel=1e-12)
+
+
+def mixed_payoffs(x, a=1.0):
+    return a * (WHOLE @ x)
+
+
+def mixed_gamma(model, focal):
+    return 0.5 + 0.05 * (np.array([1, -1]) @ np.array([model, focal]))
+
+
+def mixed_in_groups(focal, others, a):
+    return a * (others @ np.array([0.5, 2.0])) - focal
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda jit: rn.Model(rn.FunctionGame(jit(mixed_payoffs), 2, parameters={"a": 0.5})),
+        lambda jit: rn.Model(rn.FunctionGame(partial(jit(mixed_payoffs), a=0.5), 2)),
+        lambda jit: rn.Model(rn.MatrixGame(WHOLE), rn.PairwiseRule(jit(mixed_gamma))),
+        lambda jit: rn.Model(rn.GroupGame(jit(mixed_in_groups), 2, 3, None, {"a": 1}).replace(a=2)),
+    ],
+)
+def test_a_function_under_the_users_own_njit_may_multiply_integers_by_floats(make):
+    plain, x = make(lambda function: function), np.array([0.25, 0.75])
+    model = make(numba.njit)
+    for same in (model, pickle.loads(pickle.dumps(model))):
+        assert np.array_equal(same.rates(x), plain.rates(x))
+        assert not Compiled(same).interpreted
+        assert drift_function(same)(x) == pytest.approx(plain.drift(x), rel=1e-12)
+
+
+OTHER_NUMBA_CODE = """
+import numba, numpy as np
+
+def behaviour():
+    whole, x, found = np.array([[0, 2], [1, 3]]), np.array([0.25, 0.75]), []
+    for function in (
+        lambda a, x: a @ x,
+        lambda a, x: np.dot(a, x),
+        lambda a, x: a.dot(x),
+        lambda a, x: np.matmul(a / 2, x, x),
+        lambda a, x: (a / 2) @ x,
+        lambda a, x: np.where(x > 0.5, np.exp(-100 * x[1]), np.sign(x) * np.sqrt(len(x))),
+    ):
+        try:
+            found.append(numba.njit(function)(whole, x).tolist())
+        except numba.TypingError:
+            found.append("refused")
+    return found
+
+alone = behaviour()
+assert alone[:3] == ["refused"] * 3 and "refused" not in alone[4:], alone
+
+import rpsnoise as rn
+from rpsnoise.methods.compiled import Compiled
+
+game = rn.FunctionGame(lambda x: np.array([[0, 2], [1, 3]]) @ x, 2)
+assert not Compiled(rn.Model(game)).interpreted
+assert behaviour() == alone
+"""
+
+
+@pytest.mark.slow
+def test_the_users_other_numba_code_behaves_as_it_does_without_us():
+    subprocess.run([sys.executable, "-c", OTHER_NUMBA_CODE], check=True)
 
 
 def test_a_gamma_beyond_one_by_rounding_is_taken_as_one():

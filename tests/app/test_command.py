@@ -17,11 +17,13 @@ from rpsnoise.pages import PAGES
 from tests.browser.launch import COMMAND, ROOT
 
 
+@pytest.mark.slow
 def test_version_is_the_projects():
     version = rpsnoise.__version__
     assert subprocess.check_output([COMMAND, "--version"], text=True) == f"rpsnoise {version}\n"
 
 
+@pytest.mark.slow
 def test_help_names_every_page_and_loads_no_server():
     code = (
         "import atexit, sys; atexit.register(lambda: print('loaded:', *sys.modules));"
@@ -157,6 +159,7 @@ def test_copy_overwrites_nothing(tmp_path, capsys):
     assert "is a file" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_server_loads_no_widget_library():
     code = "import sys, rpsnoise.app.command, rpsnoise.app.server; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
@@ -172,6 +175,7 @@ def test_warm_up_covers_every_preset_and_every_tab_of_the_first_page():
         assert all(from_preset(preset, name) in scenarios for preset in page.presets)
 
 
+@pytest.mark.slow
 def test_warm_up_quietly_asks_every_method_and_fills_the_store(capsys, monkeypatch, cache_folder):
     """That nothing compiles afterwards takes an empty cache: see verification/test_binder.py."""
     small = Scenario(rpsnoise.Model(rpsnoise.catalogue["hawk-dove"], N=20), page="trajectories")

@@ -72,6 +72,7 @@ def channels(server, kernel_id, query="", **options):
     return websocket.create_connection(url, timeout=60, http_no_proxy=["*"], **options)
 
 
+@pytest.mark.slow
 def test_the_root_leads_to_the_chosen_page(visitor):
     assert urlsplit(visitor.page.url).path == "/voila/render/noise.ipynb"
 
@@ -156,6 +157,7 @@ def test_a_long_link_works_or_says_why_not(room, visitor):
     wait_until(lambda: room.kernels() == kernels, "the kernel to end", 20)
 
 
+@pytest.mark.slow
 def test_a_page_that_is_closed_while_loading_leaves_no_kernel(room, visitor):
     kernels = room.kernels()
     with socket.create_connection(("localhost", urlsplit(room.base).port)) as tab:
@@ -178,6 +180,7 @@ def laptop(tmp_path_factory):
         yield server
 
 
+@pytest.mark.slow
 def test_without_a_token_other_sites_are_kept_out(laptop):
     client = Client(laptop)
     assert client.ask("voila/static/voila.js").status == 200
@@ -188,6 +191,7 @@ def test_without_a_token_other_sites_are_kept_out(laptop):
     wait_until(lambda: not laptop.kernels(), "the kernel that nobody connected to", 20)
 
 
+@pytest.mark.slow
 def test_a_working_kernel_outlives_a_lost_connection_only_for_a_while(laptop):
     kernel_id = Client(laptop).ask(f"{PAGE}?busy").kernel_id
     channels(laptop, kernel_id).shutdown()  # Cut off, with no closing message.
@@ -198,6 +202,7 @@ def test_a_working_kernel_outlives_a_lost_connection_only_for_a_while(laptop):
     wait_until(lambda: not laptop.kernels(), "the kernel to end", 20)
 
 
+@pytest.mark.slow
 def test_a_full_server_says_so(laptop):
     client = Client(laptop)
     connections = [channels(laptop, client.ask(PAGE).kernel_id) for _ in range(2)]
@@ -208,6 +213,7 @@ def test_a_full_server_says_so(laptop):
     wait_until(lambda: not laptop.kernels(), "the kernels to end", 20)
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_stops_it_and_leaves_nothing(name, tmp_path):
@@ -226,6 +232,7 @@ def test_a_signal_stops_it_and_leaves_nothing(name, tmp_path):
     assert list(scratch.iterdir()) == []
 
 
+@pytest.mark.slow
 @posix_only
 def test_it_compiles_before_any_visit_and_stops_that_when_it_stops(tmp_path):
     with rpsnoise_server(
@@ -239,6 +246,7 @@ def test_it_compiles_before_any_visit_and_stops_that_when_it_stops(tmp_path):
         assert not is_running(compiler)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads another process's limits")
 def test_the_server_raises_its_limit_on_open_files(tmp_path):
     as_on_macos = "import resource as r; r.setrlimit(r.RLIMIT_NOFILE, (256, 1000))"
@@ -246,6 +254,7 @@ def test_the_server_raises_its_limit_on_open_files(tmp_path):
         assert psutil.Process(server.process.pid).rlimit(psutil.RLIMIT_NOFILE) == (1000, 1000)
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_tab_that_vanishes_amid_messages_leaves_no_traceback(tmp_path):
     with probe_server(tmp_path) as server:
@@ -263,6 +272,7 @@ def test_a_tab_that_vanishes_amid_messages_leaves_no_traceback(tmp_path):
         assert "Traceback" not in server.output()
 
 
+@pytest.mark.slow
 def test_a_busy_server_that_reads_the_output_late_still_sends_it(tmp_path):
     setup = """
 import asyncio

@@ -21,8 +21,12 @@ import pytest
 from tests.browser import launch
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
 def pytest_collection_modifyitems(items):
     """Browser tests go last: Playwright leaves an event loop running, which `asyncio.run` minds."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.browser)
     items.sort(key=lambda item: item.path.parent == Path(__file__).parent)
 
 

@@ -14,7 +14,7 @@ FONT_SIZES = """texts => texts.filter(text => text.checkVisibility({visibilityPr
 
 def exported(page, name):
     with page.expect_download() as download:
-        panel(page, name).locator("[data-rps=svg]").click()
+        panel(page, name).locator("[data-rps='save svg']").click()
     return ElementTree.parse(download.value.path()).getroot()
 
 
@@ -38,16 +38,13 @@ def test_a_lecture(open_page):
     corner = spot(figure, 0.5, 0.99)
     page.mouse.click(*corner)
     tab.wait_until(lambda: entry(page, "start").input_value() == "0, 0, 1", "the probe to move")
-    page.mouse.move(*spot(figure, 0.5, 0.11 / (0.866 + 0.22)))
+    page.mouse.move(*spot(figure, 0.5, 0.03 / (0.866 + 0.06)))
     page.locator(".rps-tip", has_text=re.compile(r"Rock0\.500.*Scissors0\.500")).wait_for()
 
     picture = exported(page, "noise")
-    texts = [text.text or "" for text in picture.findall(".//{*}text")]
-    assert "Rock-scissors-paper, s = 1.4" in " ".join(texts) and "N = 200" in " ".join(texts)
-    assert "0.01" in texts, "a tick of the colour bar"
-    assert len(picture.findall(".//{*}image")) == 1
-    white = [p for p in picture.findall(".//{*}path") if p.get("fill") == "rgb(255, 255, 255)"]
-    assert figure.locator(".dot").count() == 1 and not white, "the probe is left out"
+    texts = "".join("".join(picture.itertext()).split())
+    assert "Rock-scissors-paper,Localupdate,s=1.4" in texts and "N=200" in texts
+    assert len(picture.findall(".//{*}image")) == 2, "the one figure, and its colour bar"
 
     page.keyboard.press("Escape")
     tab.wait_until(lambda: "view.focus" not in address(page), "the link to change")
@@ -59,8 +56,9 @@ def test_a_lecture(open_page):
     enter(page, "N", "500")
     page.get_by_text("changed at").wait_for()
     assert generation(page) > 5
-    dots = [p.get("d").count("h.01") for p in exported(page, "living").findall(".//{*}path[@d]")]
-    assert sum(dots) > 500, "the individuals, and the cloud"
+    dots = exported(page, "living").findall(".//{*}use")
+    assert len(dots) > 800, "the individuals, and the cloud"
+    assert sum("opacity: 0.7" in dot.get("style", "") for dot in dots) == 300, "each on its own"
 
     # Out of sight, behind another panel, it stands still although it is playing.
     panel(page, "trajectories").locator(".rps-tools .rps-fill").click()

@@ -60,6 +60,7 @@ def install(wheel, prefix):
     return shutil.which("rpsnoise", path=paths["scripts"])
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_one_package_with_every_notebook(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}

@@ -9,10 +9,9 @@ from scipy.stats import multivariate_normal
 
 import rpsnoise as rn
 from rpsnoise.figures import geometry, style
+from rpsnoise.figures.curves import arrange
 from rpsnoise.figures.describing import describe
-from rpsnoise.figures.description import Arrows, Band, Line, Missing, Points, Text
-from rpsnoise.figures.settings import arrange
-from rpsnoise.figures.stationary import probability_at
+from rpsnoise.figures.marks import Arrows, Band, Line, Missing, Points, Text
 from rpsnoise.figures.streamlines import streamlines
 
 PAPER = rn.Model(rn.rock_scissors_paper(s=1.4), N=12)
@@ -28,7 +27,7 @@ def texts(plot):
 
 
 def test_pages_and_figures_give_each_type_the_same_colour():
-    sheet = (Path(rn.__file__).parent / "widgets" / "page.css").read_text(encoding="utf-8")
+    sheet = (Path(rn.__file__).parent / "widgets/static/page.css").read_text(encoding="utf-8")
     colours = re.findall(r"--rps-type-\d: (#\w+)", sheet)
     assert colours == [*style.TYPE_COLOURS, *style.TYPE_COLOURS_ON_DARK]
 
@@ -143,6 +142,7 @@ def test_a_sweep_that_cannot_be_drawn_says_why():
 # ----- The flow -----
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -215,8 +215,16 @@ def test_a_density_has_each_state_in_its_place():
     result = rn.stationary(PAPER.replace(mu=0.05), method="exact")
     triangle, moments = describe(result)
     beside = result.states + np.array([0.3, -0.1, -0.2]) / 12
-    assert probability_at(triangle.marks[0], beside).tolist() == result.probability.tolist()
-    low = [band.low[0] for band in marks(moments, Band)]
+    states, weights = geometry.neighbours(12, beside)
+    nearest = np.take_along_axis(states, weights.argmax(axis=0)[None], 0)[0]
+    values = triangle.colours.values[nearest]
+    assert (10**values if triangle.colours.scale.log else values) == pytest.approx(
+        result.probability
+    )
+    # The spreads are strokes: boxes would look like the bars of a bar chart.
+    boxes, strokes = zip(*map(geometry.band_parts, marks(moments, Band)), strict=True)
+    assert not any(boxes)
+    low = [stroke.y[0] for (stroke,) in strokes]
     assert low == pytest.approx((result.mean - result.std).clip(0))
 
 

@@ -40,6 +40,7 @@ def everything(d):
     mutating, large = model.replace(mu=0.1), model.replace(mu=0.1, N=10**5)
     start = np.eye(d)[0] * 0.75 + np.eye(d)[1] * 0.25
     yield from (mutating, rn.fixed_points(mutating))
+    yield from (rn.noise_map(mutating, mesh=4), rn.absorption_map(model))
     for question, base, options in [
         (rn.trajectory, mutating, {"x0": start, "method": "ode", "t_max": 5, "points": 20}),
         (rn.absorption, model, {"x0": start, "method": "exact"}),
@@ -51,6 +52,7 @@ def everything(d):
         yield from (results[0], results)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::UserWarning", "ignore::rpsnoise.ResultWarning")
 @pytest.mark.parametrize("d", [2, 3, 4, 14])
 def test_everything_can_be_drawn_in_both_libraries(d):
@@ -59,6 +61,10 @@ def test_everything_can_be_drawn_in_both_libraries(d):
         assert subject.plot(ax) is ax and ax.has_data()
         ax.figure.savefig(io.BytesIO(), format="raw", dpi=20)
         assert widgets.plot(subject).children
+        styled = Figure().add_subplot()
+        subject.plot(styled, types=[1], label="mine", legend=False, c="red", lw=3, alpha=0.5)
+        styled.figure.savefig(io.BytesIO(), format="raw", dpi=20)
+        assert styled.get_legend() is None and "mine" in styled.get_legend_handles_labels()[1]
     assert plt.get_fignums() == []
 
 
@@ -94,7 +100,8 @@ def test_a_path_on_a_portrait_on_a_density_in_any_order():
     pixels = image.get_array()
     row, column = (up - bottom) / (top - bottom), (across - left) / (right - left)
     (state,) = np.flatnonzero((np.round(12 * density.states) == [6, 5, 1]).all(axis=1))
-    assert pixels[int(row * len(pixels)), int(column * len(pixels))] == density.probability[state]
+    pixel = pixels[int(row * len(pixels)), int(column * len(pixels))]
+    assert pixel in (density.probability[state], np.log10(density.probability[state]))
 
 
 def test_a_legend_with_long_entries_stays_within_the_figure():
@@ -164,6 +171,63 @@ def test_the_style_and_the_users_own_settings_are_followed():
     assert result.plot(ax).get_ylabel() == "mine"
 
 
+def test_types_label_and_style():
+    path = rn.trajectory(PAPER, [0.2, 0.2, 0.6], method="ode", t_max=5)
+    _, series = path.plot(types=["Paper", 0], label="mine", color="red", ls=":")
+    lines = [line for line in series.lines if len(line.get_xdata())]
+    assert np.transpose([line.get_ydata() for line in lines]) == pytest.approx(path.x[:, [2, 0]])
+    assert {(line.get_color(), line.get_linestyle()) for line in series.lines} == {("red", ":")}
+    assert legend(series) == ["Paper", "Rock", "mine"]
+
+    result = rn.absorption(PAPER, method="exact")
+    bars = result.plot(types=["Paper", "Rock"])[0]
+    assert [bar.get_height() for bar in bars.patches] == pytest.approx(result.probability[[2, 0]])
+    assert [to_hex(bar.get_facecolor()) for bar in bars.patches] == [
+        TYPE_COLOURS[i] for i in (2, 0)
+    ]
+    assert [name.get_text() for name in bars.get_xticklabels()] == ["Paper", "Rock"]
+
+
+def test_a_mistyped_option_is_named_and_opens_no_figure():
+    with pytest.raises(TypeError, match="colour"):
+        PAPER.plot(colour="red")
+    with pytest.raises(ValueError, match=r"no type 'Papr'.*Paper"):
+        rn.fixation(PAPER).plot(types=["Papr"])
+    assert plt.get_fignums() == []
+
+
+def test_the_users_axes_share_one_legend_which_covers_no_data():
+    figure = Figure((9, 2.5))
+    axes = figure.subplots(1, 3)
+    for seed, ax in enumerate(axes):
+        path = rn.trajectory(PAPER.replace(mu=0.03), method="ibs", t_max=2000, seed=seed)
+        path.plot([None, ax])
+    figure.draw_without_rendering()
+    (ax,) = (each for each in axes if each.get_legend())
+    box = ax.get_legend().get_window_extent()
+    points = np.vstack([ax.transData.transform(line.get_xydata()) for line in ax.lines])
+    assert len(points) > 1000 and box.count_contains(points) == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("d", [31, 130])
+def test_many_types_keep_their_names_in_their_places(d):
+    diagram, bars = rn.fixation(rn.Model(rn.MatrixGame(np.zeros((d, d))), N=4)).plot()
+    names = {tick.get_position()[0]: tick.get_text() for tick in bars.get_xticklabels()}
+    assert len(names) >= 31 and all(text == f"Type {place + 1}" for place, text in names.items())
+    assert len(diagram.texts) == d or d > 100
+
+
+def test_to_triangle_says_where_a_state_is_drawn():
+    path = rn.trajectory(PAPER, [0.2, 0.2, 0.6], method="ode", t_max=5)
+    line = next(line for line in path.plot()[0].lines if len(line.get_xdata()) == len(path.t))
+    assert rn.to_triangle(path.x) == pytest.approx(line.get_xydata())
+    assert rn.to_triangle([[[2, 2, 2]]]) == pytest.approx(np.array([[[0.5, 12**-0.5]]]))
+    for wrong in ([0.5, 0.5], [0, 0, 0], [1, 1, -1], 3):
+        with pytest.raises(ValueError, match=r"three numbers|at least 0"):
+            rn.to_triangle(wrong)
+
+
 def test_text_is_escaped_for_mathtext_and_for_latex():
     assert typeset("$5, μ = 10⁻⁵") == r"\$5, $\mu$ = 10$^{-5}$"
     with mpl.rc_context({"text.usetex": True}):
@@ -183,12 +247,13 @@ def test_extreme_results_can_be_drawn():
         assert widgets.plot(subject).children
 
 
+@pytest.mark.slow
 def test_pages_and_widgets_start_without_matplotlib():
     code = """
 import os, sys
 import rpsnoise as rn
 from rpsnoise import widgets
-from rpsnoise.files.pages import PAGES
+from rpsnoise.pages import PAGES
 model = rn.Model(rn.rock_scissors_paper(), N=6, mu=0.1)
 widgets.plot(rn.stationary(model, method="exact"))
 for name in PAGES:

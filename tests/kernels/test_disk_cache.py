@@ -95,6 +95,7 @@ def test_without_a_writable_folder_a_warm_one_is_still_read(monkeypatch):
     assert [had_to_compile(), had_to_compile(4), had_to_compile(4)] == [False, True, True]
 
 
+@pytest.mark.slow
 def test_the_package_works_without_a_writable_folder():
     code = """
 from numba.core import caching
@@ -105,6 +106,80 @@ for module in pkgutil.walk_packages(rpsnoise.kernels.__path__, "rpsnoise.kernels
     importlib.import_module(module.name)
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+LATER_NUMBA = """
+import sys, types
+import numba
+from numba.core import caching, codegen, compiler, dispatcher
+
+def renamed(code, old):
+    names = tuple(name + "_later" * (name == old) for name in code.co_names)
+    inner = (renamed(c, old) if isinstance(c, types.CodeType) else c for c in code.co_consts)
+    return code.replace(co_names=names, co_consts=tuple(inner))
+
+def rename(old, *owners):
+    # Numba itself goes on working, under the new name.
+    for owner in owners:
+        for name, value in list(vars(owner).items()):
+            if name == old:
+                setattr(owner, old + "_later", value)
+                delattr(owner, old)
+            function = getattr(value, "fget", value)
+            if isinstance(function, types.FunctionType):
+                function.__code__ = renamed(function.__code__, old)
+
+def import_all_of_numba():
+    numba.njit(lambda: 0)()
+
+LIBRARIES = codegen.CodeLibrary, codegen.CPUCodeLibrary
+{change}
+
+from rpsnoise.kernels.simd import sources
+from rpsnoise.kernels.simd.disk_cache import cached_njit
+
+def scale(x):
+    return FACTOR * x
+
+# The second round loads whatever the first could save. The third plays a change in an imported
+# file, which only our digest notices.
+sources.digest = lambda function: str(FACTOR)
+for FACTOR in (3, 3, 4):
+    kernel = cached_njit()(scale)
+    print(kernel(2), numba.njit(lambda x: kernel(x) + 1)(2))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import_all_of_numba(); del numba.core.caching; sys.modules['numba.core.caching'] = None",
+        "import_all_of_numba(); del caching.NullCache",
+        "del caching.CompileResultCacheImpl",
+        "del caching.InTreeCacheLocator",
+        "del caching.UserProvidedCacheLocator",
+        "del caching.UserProvidedCacheLocator.from_function",
+        "del caching.IndexDataCacheFile",
+        "del caching.IndexDataCacheFile.load",
+        "del caching.IndexDataCacheFile.save",
+        "del caching.IndexDataCacheFile.flush",
+        "del compiler.CompileResult._reduce",
+        "del compiler.CompileResult._rebuild",
+        "del codegen.CPUCodegen.magic_tuple",
+        "rename('_cache', dispatcher.Dispatcher)",
+        "rename('load_overload', dispatcher.Dispatcher, caching.NullCache)",
+        "rename('save_overload', dispatcher.Dispatcher, caching.NullCache)",
+        "rename('has_dynamic_globals', *LIBRARIES)",
+        "rename('_shared_module', *LIBRARIES)",
+        "rename('_get_module_for_linking', *LIBRARIES)",
+    ],
+)
+def test_a_numba_without_one_of_its_internals_gives_right_numbers(change, tmp_path):
+    (tmp_path / "script.py").write_text(LATER_NUMBA.format(change=change))
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, tmp_path / "script.py"], env=env, text=True)
+    assert output.split() == ["6", "7", "6", "7", "8", "9"]
 
 
 def test_no_kernel_uses_numbas_own_cache():
@@ -132,7 +207,7 @@ def test_the_digest_follows_imports_and_enclosed_functions(monkeypatch):
 
     sampler = enclosing(next(f for f in vars(ibs).values() if in_module(f, ibs)))
     solver = next(f.py_func for f in vars(elimination).values() if hasattr(f, "py_func"))
-    for module in ("model.rules", "kernels.simd.lanes", "kernels.formulas", "kernels.driver"):
+    for module in ("model.rules.base", "kernels.simd.lanes", "kernels.formulas", "kernels.driver"):
         before = sources.digest(sampler), sources.digest(solver)
         name = f"rpsnoise.{module}"
         monkeypatch.setitem(sources._SOURCES, name, sources._SOURCES[name] + b"\n")

@@ -41,6 +41,7 @@ def kicks(state, out):
         increments(rows(state, step), 1.0, rows(step, step))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dtype", "lowest"), [("float32", -59), ("float64", -699)])
 def test_exp_keeps_its_digits(dtype, lowest):
     z = (np.random.default_rng(0).random((500, WIDTH[dtype])) ** 4 * lowest).astype(dtype)
@@ -75,6 +76,7 @@ def test_the_narrow_generator_is_sfc32():
     assert expected[:3] == [1363572419, 145230303, 808754475]  # PractRand's, for the seed 0
 
 
+@pytest.mark.slow
 def test_gaussian_numbers_far_into_the_tails():
     sample = np.empty(20_000_000)
     gaussians(np.random.SFC64(1).state["state"]["state"].copy(), sample)
@@ -83,6 +85,7 @@ def test_gaussian_numbers_far_into_the_tails():
     assert stats.chisquare(found, expected).pvalue > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dtype", "word"), [("float32", "uint32"), ("float64", "uint64")])
 def test_increments_are_uniform_and_independent(dtype, word):
     width = WIDTH[dtype]
@@ -103,6 +106,7 @@ def bells(state, out):
         bell_shaped(rows(state, step), rows(step, step))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dtype", "word"), [("float32", "u4"), ("float64", "u8")])
 def test_bell_shaped_noise_has_five_moments_of_a_gaussian(dtype, word):
     state = np.random.Philox(1).random_raw((4, WIDTH[dtype])).astype(word)

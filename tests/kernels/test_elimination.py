@@ -27,6 +27,7 @@ def as_rows(plan, rates):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("N", "d"), [(40, 2), (9, 3), (4, 4), (2, 7)])
 @pytest.mark.parametrize("spread", [0, 700])
 def test_rates_far_beyond_the_range_of_floats_keep_every_digit(N, d, spread):

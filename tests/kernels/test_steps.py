@@ -45,6 +45,7 @@ def check_individual_step(model, counts, lone):
     assert stats.chisquare(found[expected > 0], 30_000 * expected[expected > 0]).pvalue > 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lone", [False, True])
 @pytest.mark.parametrize(("game", "rule", "self_interaction"), CASES)
 def test_one_individual_step_has_the_probabilities_T(game, rule, self_interaction, lone):
@@ -62,6 +63,7 @@ def test_one_individual_step_on_the_boundary(rule, counts, mu):
     check_individual_step(rn.Model(GAMES["three"], RULES[rule], 12, mu), counts, lone=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lone", [False, True])
 @pytest.mark.parametrize("mu", [0, 0.3])
 @pytest.mark.parametrize(("game", "rule", "self_interaction"), CASES)
@@ -94,6 +96,7 @@ def law_after(model, counts, generations):
     return states, expm_multiply(Q, 1.0 * (states == counts).all(axis=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lone", [False, True])
 @pytest.mark.parametrize(
     ("game", "rule", "mutation"),

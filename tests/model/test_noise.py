@@ -50,6 +50,7 @@ def test_edges_have_the_noise_of_two_types_and_nothing_else(d):
     np.testing.assert_allclose(model.noise(x), expected, rtol=1e-13, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [2, 3, 5, 30])
 @pytest.mark.parametrize("rule", RULES)
 def test_noise_is_the_symmetric_root_of_the_diffusion(rule, d):

@@ -8,6 +8,7 @@ from tests import definition
 from tests.definition import GAMES, RULES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("self_interaction", [True, False])
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("game", GAMES)

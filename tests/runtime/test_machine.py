@@ -81,6 +81,7 @@ def test_free_memory_follows_the_quota(host, files, free):
     assert machine.free_memory() == free * GB
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such limit")
 def test_the_limit_on_open_files_rises_as_far_as_it_may_and_never_falls():
     code = """

@@ -14,11 +14,11 @@ def test_a_task_that_ran_out_of_time_frees_its_arrays_at_once():
 
     def task():
         arrays.append(weakref.ref(work := np.zeros(1000)))
-        raise control.OutOfTime(len(work))
+        raise control.Cancelled(len(work))
 
     gc.disable()
     try:
-        with pytest.raises(control.OutOfTime) as kept:
+        with pytest.raises(control.Cancelled) as kept:
             parallel.gather([task], 1, False)
         assert kept.value.args == (1000,) and arrays[0]() is None
     finally:

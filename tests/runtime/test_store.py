@@ -17,6 +17,7 @@ from rpsnoise.methods.estimates import Estimate
 from rpsnoise.runtime import cache_folders, control, packing, store
 from rpsnoise.runtime.refusals import TooLarge
 from rpsnoise.runtime.warning_classes import Message
+from tests.deadline import Deadline
 
 MODEL = rn.Model(rn.catalogue["hawk-dove"], rn.Fermi(), 20)
 
@@ -169,16 +170,17 @@ def test_a_room_does_the_work_once():
     assert len(calls) == 1
 
 
+@pytest.mark.slow
 def test_waiting_for_another_process_can_be_cancelled_is_bounded_and_ends_with_it(monkeypatch):
     code = "from rpsnoise.runtime import store; store.shared('a', lambda: input('working\\n'))"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], **pipes) as other:
         other.stdout.readline()
-        with pytest.raises(control.OutOfTime), control.scope(seconds=0.2):
+        with pytest.raises(control.Cancelled), control.scope(Deadline(0.2)):
             store.shared("a", lambda: "not waited")
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
             patch.setattr(store, "LONGEST_WAIT", 0.1)
             store.shared("a", lambda: 1 / 0)
         threading.Timer(0.1, other.kill).start()
-        with control.scope(seconds=store.LONGEST_WAIT / 2):
+        with control.scope(Deadline(store.LONGEST_WAIT / 2)):
             assert store.shared("a", lambda: "own") == "own"

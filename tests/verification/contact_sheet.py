@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib import font_manager
 from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 
-from rpsnoise.figures.style import type_colour
+from rpsnoise.figures.style import TYPE_COLOURS
 
 WIDTH, HEIGHT, CAPTION = 150, 120, 62
 """The pixels of one figure, and of the text below a panel."""
@@ -21,14 +21,14 @@ INKS = {"path": "#6741a8", "accent": "#0b62a8", "muted": "#8a929b", "paper": "#f
 
 def rgba(ink, opacity=1.0):
     if found := re.fullmatch(r"var\(--rps-type-(\d+)\)", ink):
-        ink = type_colour(int(found[1]))
+        ink = TYPE_COLOURS[int(found[1])]
     elif ink.startswith("var("):
         ink = INKS.get(ink.removeprefix("var(--rps-").rstrip(")"), "#1c2128")
     return (*ImageColor.getrgb(ink)[:3], round(255 * opacity))
 
 
 def pixels(figure, x, y):
-    across, up = figure.scales["x"], figure.scales["y"]
+    across, up = figure.x.scale, figure.y.scale
     u = (np.asarray(x, float) - across.min) / (across.max - across.min)
     v = (np.asarray(y, float) - up.min) / (up.max - up.min)
     return np.stack([u * WIDTH, (1 - v) * HEIGHT], axis=-1).clip(-1e4, 1e4)
@@ -50,7 +50,7 @@ def draw_lines(pen, figure, mark):
 def picture_of_figure(figure):
     picture = Image.new("RGB", (WIDTH, HEIGHT), "white")
     pen = ImageDraw.Draw(picture, "RGBA")
-    for mark in figure.plot.marks:
+    for mark in figure.drawing.marks:
         if not mark.visible:
             continue
         if isinstance(mark, bq.Image):
@@ -74,9 +74,11 @@ def picture_of_panel(panel, heading):
     width = WIDTH * max(len(panel.figures), 2)
     picture = Image.new("RGB", (width, HEIGHT + CAPTION), "white")
     pen, letters = ImageDraw.Draw(picture), int(width / 5.4)
-    if panel.sentence:
-        pen.rectangle((0, 0, width, HEIGHT), "#ffd9d5" if panel.ending == "failure" else "#f0f1f3")
-        pen.text((8, 20), textwrap.fill(panel.sentence, letters - 3), "black", FONT)
+    if panel.job.shown.sentence:
+        pen.rectangle(
+            (0, 0, width, HEIGHT), "#ffd9d5" if panel.job.shown.ending == "failure" else "#f0f1f3"
+        )
+        pen.text((8, 20), textwrap.fill(panel.job.shown.sentence, letters - 3), "black", FONT)
     else:
         for place, figure in enumerate(panel.figures):
             picture.paste(picture_of_figure(figure), (place * WIDTH, 0))

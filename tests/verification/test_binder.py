@@ -80,11 +80,11 @@ def test_the_cache_is_not_tied_to_the_processor_that_built_it(image):
 def test_the_image_holds_the_presets_results(image):
     code = """
 from rpsnoise.app.warm_up import scenarios
-from rpsnoise.widgets.warming import panels_of
+from rpsnoise.surveys.cache import recall
+from rpsnoise.widgets.panels.kinds import kinds_for
 for scenario in scenarios():
-    for panel in panels_of(scenario):
-        panel.show(scenario, watched=False)
-        print(scenario.page, panel.name, panel.is_shared and panel.ending is None)
+    for survey in (kind.survey(scenario) for kind in kinds_for(scenario)):
+        print(scenario.page, survey.name, survey.shared and not recall((type(survey), survey.key)))
 """
     report = image.run("./binder/start", "python", "-c", code)
     assert "explorer absorption False" in report and "True" not in report, report

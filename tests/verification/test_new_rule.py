@@ -59,7 +59,7 @@ def test_one_file_and_the_exports_suffice(tmp_path):
     text = rules.read_text(encoding="utf-8").replace("ALL_RULES: ", RULES + "ALL_RULES: ")
     rules.write_text(text, encoding="utf-8")
     with (tmp_path / "rpsnoise/__init__.py").open("a") as exports:
-        exports.write("from .model.rules import Clipped, Saturating\n")
+        exports.write("from .model.rules.built_in import Clipped, Saturating\n")
         exports.write("__all__ += ['Clipped', 'Saturating']\n")
     paths = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
     command = ["pytest", "-q", "tests/test_every_rule.py", "-k", "Clipped or Saturating"]

@@ -8,10 +8,10 @@ import pytest
 import rpsnoise as rn
 from rpsnoise.methods.fokker_planck import backward
 from rpsnoise.methods.fokker_planck.mesh import Mesh
-from rpsnoise.methods.master_equation import exact
 from rpsnoise.model.games.catalogue import catalogue
 from rpsnoise.model.games.payoff_range import PayoffRange
 from rpsnoise.model.inputs.simplex import round_to_lattice
+from tests.exact_field import exact_field
 
 
 def random_case(rng, d, turn):
@@ -56,7 +56,7 @@ def test_the_estimate_covers_the_error(d):
     for turn in range(90):
         model, starts = random_case(rng, d, turn)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # endless times
-            field = exact.absorption_field(model)
+            field = exact_field(model)
             truths = [answer(field, x) for x in starts]
         endless = not all(truth and truth.time < 1e7 * model.N for truth in truths)
         for mesh in rows:

@@ -32,14 +32,16 @@ from numba.core import event
 from threadpoolctl import threadpool_limits
 
 import rpsnoise as rn
+from rpsnoise.figures.marks import Bars
 from rpsnoise.files.scenario import from_preset
 from rpsnoise.model.rules.built_in import NAMED_RULES
 from rpsnoise.pages import PAGES
 from rpsnoise.runtime import store
-from rpsnoise.widgets.panels import scan, scanning
-from rpsnoise.widgets.state import State
-from rpsnoise.widgets.warming import panels_of
+from rpsnoise.surveys import scan
+from rpsnoise.widgets.controls.state import NEW_START, State
+from rpsnoise.widgets.markup import close_widgets
 from tests.verification import contact_sheet
+from tests.widgets.driving import finished, panels_of, public
 
 SIZES = (1000, 20)
 """The explorer's N, which a click on a tab keeps, and a small one. A page's own comes on top."""
@@ -88,7 +90,7 @@ class Stop(NamedTuple):
     def scenario(self):
         """What the controls give when a visitor of the page chooses these settings."""
         state = State(opening(self.page), lambda: None)
-        state.change(game=rn.catalogue[self.game], N=self.N, new_start=True)
+        state.change(NEW_START, game=rn.catalogue[self.game], N=self.N)
         state.change(rule=NAMED_RULES[self.rule]())
         return state.scenario
 
@@ -103,18 +105,18 @@ def all_stops():
 
 def words_of(panel):
     """All that the panel says, as plain text."""
-    titles = [] if panel.sentence else [figure.title.value for figure in panel.figures]
+    titles = [] if panel.job.shown.sentence else [figure.title.value for figure in panel.figures]
     markup = " | ".join([panel.caption.value, panel.legend.value, *titles])
     text = html.unescape(re.sub("<[^>]*>", "", markup))
-    return " | ".join([text, panel.sentence, *panel.notes])
+    return " | ".join([text, panel.job.shown.sentence, *panel.notes])
 
 
 def has_data(figure):
-    if figure.map is not None:
-        return np.isfinite(figure.map.values).mean() > 0.05
-    return any(np.isfinite(series.y).any() for series in figure.series) or any(
-        mark.visible for name, mark in figure.marks.items() if name != "outline"
-    )
+    plot = figure.plot
+    if plot.colours is not None:
+        return np.isfinite(plot.colours.values).mean() > 0.05
+    has_shapes = any(isinstance(mark, Bars) or getattr(mark, "curves", ()) for mark in plot.marks)
+    return has_shapes or any(np.isfinite(curve.y).any() for curve in plot.curves)
 
 
 def disagreements(results):
@@ -136,25 +138,25 @@ def disagreements(results):
 
 def faults(panel):
     """What is wrong with the way in which a panel has ended."""
-    if panel.ending not in ("picture", "sentence"):
-        yield f"ended in {panel.ending}: {panel.sentence}"
+    if panel.job.shown.ending not in ("picture", "sentence"):
+        yield f"ended in {panel.job.shown.ending}: {panel.job.shown.sentence}"
         return
     if found := NOT_PLAIN.search(words_of(panel)):
         yield f"says {found[0]!r} in: {words_of(panel)}"
-    if panel.is_shared and store.load(panel.store_key) is None:
+    if panel.survey.shared and store.load((type(panel.survey), panel.survey.key)) is None:
         yield "is not in the store, for a later visitor"
-    if panel.ending == "sentence":
-        if not panel.sentence.endswith(".") or ". " in panel.sentence:
-            yield f"is not one sentence: {panel.sentence}"
-        if any(figure.series or figure.map for figure in panel.figures):
+    if panel.job.shown.ending == "sentence":
+        if not panel.job.shown.sentence.endswith(".") or ". " in panel.job.shown.sentence:
+            yield f"is not one sentence: {panel.job.shown.sentence}"
+        if any(figure.plot.curves or figure.plot.colours for figure in panel.figures):
             yield "keeps an old picture"
         return
     if panel.figures and not any(map(has_data, panel.figures)):
         yield "draws nothing"
-    compile(panel.code(), panel.name, "exec")
+    compile(panel.survey.code(panel.found), panel.name, "exec")
     if panel.csv().count("\n") < 2:
         yield "has an empty table"
-    results = panel.public_result()
+    results = public(panel)
     if isinstance(results, dict) and all(isinstance(key, tuple) for key in results):
         answers = rn.Absorption | rn.Stationary
         yield from disagreements({k: v for k, v in results.items() if isinstance(v, answers)})
@@ -176,21 +178,20 @@ class Walk:
         return [self._record(panel, scenario, stop) for panel in self._panels[place]]
 
     def close(self):
-        for panel in itertools.chain(*self._panels.values()):
-            panel.close()
+        close_widgets(self._panels)
 
     def _record(self, panel, scenario, stop):
-        settings = repr((type(panel).__name__, panel.key(scenario)))
+        settings = repr((panel.kind.survey.__name__, panel.kind.survey(scenario).key))
         file = self.folder / "panels" / f"{hashlib.sha256(settings.encode()).hexdigest()[:20]}.json"
         if file.exists():
             return json.loads(file.read_text())
         clock = CLOCK.read()
-        panel.finish(scenario)
+        finished(panel, scenario)
         record = {
-            "panel": type(panel).__name__,
-            "ending": panel.ending,
+            "panel": panel.kind.survey.__name__,
+            "ending": panel.job.shown.ending,
             "seconds": CLOCK.read() - clock,
-            "words": [panel.sentence] if panel.sentence else panel.notes,
+            "words": [panel.job.shown.sentence] if panel.job.shown.sentence else panel.notes,
             "faults": list(faults(panel)),
             "picture": file.with_suffix(".png").name,
         }
@@ -247,7 +248,7 @@ def main():
     parser.add_argument("--whole-scans", action="store_true", help="not only their first round")
     options = parser.parse_args()
     if not options.whole_scans:  # the ends and the middle, which are the hard points
-        scanning.ScanningCurves.count, scan.ScanMap.count = 5, 3
+        scan.Scanning.count, scan.ScanMap.count = 5, 3
     part, parts = map(int, options.shard.split("/"))
     stops = [
         stop

@@ -2,15 +2,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from rpsnoise import widgets
-from rpsnoise.widgets.panels import (
-    absorption_points,
-    long_run,
-    mutation,
-    mutation_points,
-    scan,
-    scanning,
-    speed,
-)
+from rpsnoise.surveys import absorption, cache, long_run, mutation, scan, speed
 from tests.widgets.driving import watch
 
 
@@ -18,15 +10,13 @@ from tests.widgets.driving import watch
 def open_page(monkeypatch):
     """Opens pages with few points and short runs."""
     monkeypatch.delenv("QUERY_STRING", raising=False)
-    monkeypatch.setattr(absorption_points, "SIZES", (12, 24))
-    monkeypatch.setattr(absorption_points, "RUNS", (50, 200))
-    for module in (mutation, mutation_points):
-        monkeypatch.setattr(module, "rates", lambda N: [0.1, 1.0])
-    monkeypatch.setattr(scanning.ScanningCurves, "count", 5)
+    monkeypatch.setattr(cache, "_held", {})
+    monkeypatch.setattr(absorption, "SIZES", (12, 24))
+    monkeypatch.setattr(absorption, "RUNS", (50, 200))
+    monkeypatch.setattr(mutation, "rates", lambda N: [0.1, 1.0])
+    monkeypatch.setattr(scan.Scanning, "count", 5)
     monkeypatch.setattr(scan.ScanMap, "count", 3)
-    monkeypatch.setattr(
-        absorption_points, "ALLOWANCE", dict.fromkeys(absorption_points.ALLOWANCE, 30)
-    )
+    monkeypatch.setattr(absorption, "ALLOWANCE", dict.fromkeys(absorption.ALLOWANCE, 30))
     monkeypatch.setattr(long_run, "LENGTHS", [200])
     monkeypatch.setattr(speed, "SIZES", (10, 100_000))
     monkeypatch.setattr(speed, "TYPES", (2, 10))

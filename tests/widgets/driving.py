@@ -1,10 +1,14 @@
 """Using a page without a browser, through the messages that the bridge would send."""
 
 import io
+import threading
 import time
 
 import ipywidgets as ipw
 import pandas as pd
+
+from rpsnoise.widgets.panels.kinds import kinds_for
+from rpsnoise.widgets.panels.panel import Panel
 
 
 def watch(page):
@@ -15,10 +19,37 @@ def watch(page):
 
 def settle(page):
     deadline = time.monotonic() + 300
-    while any(panel.busy for panel in page.panels):
+    while any(panel.job.busy for panel in page.panels):
         assert time.monotonic() < deadline, "the page never finished"
         time.sleep(0.01)
     return page
+
+
+def panels_of(scenario):
+    """The panels of a scenario's page, without the page. They have computed nothing yet."""
+    lock = threading.RLock()
+    return [Panel(kind, scenario, lock, lambda: None) for kind in kinds_for(scenario)]
+
+
+def finished(shown, scenario=None):
+    """A panel, after it has found its answer on this thread."""
+    survey = shown.kind.survey(scenario or shown.survey.scenario)
+    shown.job.want(survey, watched=True, here=True)
+    return shown
+
+
+def drawn(figure, kind):
+    """The bqplot marks of one kind that are in view, from the back to the front."""
+    return [mark for mark in figure.drawing.marks if mark.visible and isinstance(mark, kind)]
+
+
+def named(figure, name):
+    """The described curves of this name."""
+    return [curve for curve in figure.plot.curves if curve.name == name]
+
+
+def public(shown):
+    return shown.survey.public(shown.found)
 
 
 def panel(page, name):
@@ -34,7 +65,7 @@ def point(page, figure, **where):
 
 
 def failures(page):
-    return [p.sentence for p in page.panels if p.ending == "failure"]
+    return [p.job.shown.sentence for p in page.panels if p.job.shown.ending == "failure"]
 
 
 def is_dimmed(shown):

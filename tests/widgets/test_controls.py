@@ -2,6 +2,7 @@
 
 import re
 
+import bqplot as bq
 import numpy as np
 import pytest
 
@@ -11,7 +12,7 @@ from rpsnoise.files.scenario_link import to_query
 from rpsnoise.model.fingerprint import fingerprint
 from rpsnoise.model.settings import game_settings
 from rpsnoise.pages import PAGES
-from tests.widgets.driving import failures, panel, point, press
+from tests.widgets.driving import drawn, failures, panel, point, press
 
 
 @pytest.fixture
@@ -23,6 +24,7 @@ def field(page, name):
     return page.controls.form.fields[name]
 
 
+@pytest.mark.slow
 def test_every_rule_goes_with_every_game(open_page):
     page = open_page("speed", watched=False)  # it draws nothing while nobody watches
     controls = page.controls
@@ -49,6 +51,7 @@ def test_w_gives_way_to_the_game_and_returns(page):
     assert page.settings.scenario.model.rule.w == 0.1 and page.notice.value == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("control", "text", "cause"),
     [
@@ -68,6 +71,23 @@ def test_a_bad_entry_is_explained_and_changes_nothing(page, control, text, cause
     page.controls.enter(control, text)
     assert cause in page.notice.value and "rps-invalid" in page.notice._dom_classes
     assert (page.settings.scenario, field(page, control).value) == before
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"N": 50, "seed": -1}, {"s": 0.5, "start": (1, 0)}, {"rule": rn.Fermi(), "face": (7,)}],
+)
+def test_several_changes_are_made_together_or_not_at_all(page, changes):
+    before = page.settings.scenario
+    with pytest.raises(ValueError, match=list(changes)[-1]):
+        page.settings.set(**changes)
+    page.settings.set(mu=0.0)  # nothing of it was kept as a wish either
+    assert page.settings.scenario == before
+
+
+def test_a_game_and_its_start_are_set_together(page):
+    page.settings.set(game=rn.catalogue["hawk-dove"], start=(0.25, 0.75))
+    assert page.x0.tolist() == [0.25, 0.75]
 
 
 def test_mu_has_a_true_zero(page):
@@ -164,11 +184,11 @@ def test_a_corner_offers_the_types_that_are_on_no_other(page):
 
 
 def test_one_probe_on_all_simplices(page):
-    maps = [*panel(page, "noise").maps, *panel(page, "trajectories").maps.values()]
+    maps = [*panel(page, "noise").figures, *panel(page, "trajectories").figures]
     point(page, maps[4], u=0.5, v=0.5)
     assert page.settings.scenario.start == (0.25, 0.25, 0.5)
     for figure in maps:
-        probe = figure.marks["probe"]
+        probe = drawn(figure, bq.Scatter)[-1]
         np.testing.assert_allclose([probe.x, probe.y], [[0.5], [np.sqrt(0.75) / 2]], 1e-6)
     point(page, maps[0], nudge=[0.01, 0])
     assert page.settings.scenario.start == (0.24, 0.26, 0.5)
@@ -180,11 +200,11 @@ def test_one_probe_on_all_simplices(page):
 
 def test_a_click_on_a_curve_sets_its_variable(open_page):
     page = open_page("mutation", watched=False)
-    point(page, page.panels[0].charts[0], u=1, v=0.5)
+    point(page, page.panels[0].figures[0], u=1, v=0.5)
     assert page.settings.scenario.model.mu == 1
     page.settings.view(page="absorption")
-    point(page, page.panels[0].time, u=0.5, v=0.5)
-    assert round(np.sqrt(10 * 24)) == page.settings.scenario.model.N
+    point(page, page.panels[0].figures[1], u=0.5, v=0.5)
+    assert page.model.N == 320  # the geometric mean of 10 and 10,000, to two digits
 
 
 def test_tabs_keep_the_settings(page):
@@ -246,6 +266,7 @@ def test_the_editor_and_the_menu_follow_each_other(page):
     assert page.settings.scenario.model.game == own
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", rn.catalogue)
 def test_each_parameter_of_a_classic_game_has_a_slider(open_page, name):
     game = rn.catalogue[name]

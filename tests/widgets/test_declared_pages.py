@@ -24,9 +24,10 @@ HAWK_DOVE = rn.Model(rn.catalogue["hawk-dove"], N=50)
 
 def tell(page, news):
     """What the browser says when the page's last view goes, or when one appears."""
-    page.presence._handle_custom_msg({"news": news}, [])
+    page.views._handle_custom_msg({"news": news}, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_has_its_function_notebook_tab_presets_and_controls(open_page, name):
     declared, page = PAGES[name], open_page(name, watched=False)
@@ -58,16 +59,26 @@ def test_no_two_settings_share_a_name():
     assert not SETTINGS.keys() & {*vars(Scenario(HAWK_DOVE)), *vars(HAWK_DOVE)}
 
 
-def test_the_declarations_load_no_widget_library():
-    code = "import sys, rpsnoise.files.scenario; print(*sys.modules)"
+@pytest.mark.slow
+def test_pages_surveys_and_their_pictures_load_no_widget_library():
+    code = """
+import importlib, pkgutil, sys, rpsnoise.figures.panels, rpsnoise.surveys
+for folder in (rpsnoise.surveys, rpsnoise.figures.panels):
+    for module in pkgutil.iter_modules(folder.__path__, folder.__name__ + "."):
+        importlib.import_module(module.name)
+print(*sys.modules)
+"""
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "rpsnoise.pages.explorer" in loaded
+    assert {"rpsnoise.pages", "rpsnoise.surveys.scan"} <= set(loaded)
     assert not {"ipywidgets", "bqplot", "anywidget"} & set(loaded)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_without_a_view_frees_its_widgets_and_can_be_displayed_again(open_page, name):
-    open_page("noise", watched=False).close()  # makes the few widgets that all pages share
+    first = open_page("noise", watched=False)
+    press(first, "game")  # makes the few widgets that all pages share
+    first.close()
     gc.collect()
     before = set(open_widgets)
     page = open_page(name, watched=False)
@@ -78,7 +89,7 @@ def test_a_page_without_a_view_frees_its_widgets_and_can_be_displayed_again(open
     scenario = page.settings.scenario
     tell(page, "gone")
     left = Counter(type(open_widgets[key]).__name__ for key in set(open_widgets) - before)
-    assert left == {"Dashboard": 1, "Presence": 1}
+    assert left == {"Dashboard": 1, "ViewCounter": 1}
 
     page._repr_mimebundle_()
     assert len(page.children) == 2 and page.settings.scenario == scenario
@@ -92,13 +103,13 @@ def test_a_page_without_a_view_stops_its_work(open_page):
     page = open_page("absorption", watched=False)
     press(page, "shown")
     panels = page.panels
-    assert any(panel.busy for panel in panels)
+    assert any(panel.job.busy for panel in panels)
     tell(page, "gone")
-    assert not any(panel.busy for panel in panels)
+    assert not any(panel.job.busy for panel in panels)
     page.model = HAWK_DOVE
     assert len(page.children) == 1
     tell(page, "present")
-    assert len(page.children) == 2 and page.panels[0].scenario.model == HAWK_DOVE
+    assert len(page.children) == 2 and page.panels[0].survey.scenario.model == HAWK_DOVE
 
 
 def test_a_notebook_reads_and_sets_the_model_and_the_start():
@@ -133,6 +144,7 @@ def test_results_are_those_of_the_present_settings_and_outlive_the_output(open_p
     assert page.results == {}
 
 
+@pytest.mark.slow
 def test_python_exits_quietly_with_a_page_open():
     code = "from rpsnoise import widgets; page = widgets.speed()"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr == b""

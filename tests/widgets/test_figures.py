@@ -9,36 +9,51 @@ import pytest
 
 import rpsnoise as rn
 from rpsnoise import widgets
-from rpsnoise.widgets.chart import Chart
-from rpsnoise.widgets.colourmaps import Scale
-from rpsnoise.widgets.markup import number
-from rpsnoise.widgets.simplex import HEIGHT, Simplex, mesh_states
-from tests.widgets.driving import markup
+from rpsnoise.figures.common import simplex
+from rpsnoise.figures.description import Axis, Chart, Plot
+from rpsnoise.figures.geometry import HEIGHT, contour_on_triangle
+from rpsnoise.figures.marks import Heatmap, Line, Points
+from rpsnoise.figures.scales import Scale
+from rpsnoise.model.inputs.simplex import lattice
+from rpsnoise.model.naming import number
+from rpsnoise.widgets.charts.figure import Figure
+from tests.widgets.driving import drawn, markup
 
 MODEL = rn.Model(rn.rock_scissors_paper(), N=12)
 
 
 @pytest.mark.parametrize("mesh", [2, 7, 96])
 def test_each_pixel_of_a_heatmap_has_the_value_of_its_state(mesh):
-    figure, weights = Simplex(), np.array([0.0, 0.4, 1.0])
-    figure.heatmap(mesh_states(mesh, range(3), 3) @ weights, Scale(0, 1, "matlab:gray"), 0.3)
-    image = np.array(PIL.Image.open(io.BytesIO(figure.marks["image"].image.value)))
+    values = lattice(mesh, 3) / mesh @ [0.0, 0.4, 1.0]
+    figure = Figure(Plot("", simplex("ABC"), [Heatmap(values, Scale(0, 1, "matlab:gray"))]), "ABC")
+    image = np.array(PIL.Image.open(io.BytesIO(drawn(figure, bq.Image)[0].image.value)))
     rows, columns = np.nonzero(image[..., 3] == 255)
     top = 1 - (rows + 0.5) / len(image)
     right = (columns + 0.5) / image.shape[1] - top / 2
     assert len(rows) == pytest.approx(image[..., 3].size / 2, rel=0.02)
     assert abs(image[rows, columns, 0] / 255 - (0.4 * right + top)).max() < 1.1 / 255
-    contour = figure.marks["contour"]
-    top = contour.y / HEIGHT
-    assert 0.4 * (contour.x - top / 2) + top == pytest.approx(0.3, abs=1e-6)
+    x, y = contour_on_triangle(values, 0.3)[:-1].T
+    assert 0.4 * (x - y / HEIGHT / 2) + y / HEIGHT == pytest.approx(0.3, abs=1e-6)
 
 
 def test_a_logarithmic_axis_takes_zeros_and_huge_values():
-    chart = Chart("x", "y", log="y")
-    chart.fit("y", [0, 1e3, 1e59, np.inf])
-    chart.line("times", range(5), [0, 1e3, 0, 1e59, np.inf])
-    np.testing.assert_array_equal(chart.marks["times"].y, [np.nan, 3, np.nan, 59, 59])
-    assert chart.axes["y"].tick_labels["50"] == "10⁵⁰"
+    line = Line(np.arange(5), np.array([0, 1e3, 0, 1e59, np.inf]))
+    figure = Figure(Plot("", Chart(Axis("x"), Axis("y", log=True)), [line]), ())
+    np.testing.assert_array_equal(drawn(figure, bq.Lines)[0].y, [np.nan, 3, np.nan, 59, 59])
+    assert figure.y.axis.tick_labels["50"] == "10⁵⁰"
+
+
+def test_marks_are_used_again_and_keep_nothing_of_their_last_use():
+    frame, x = Chart(Axis("x"), Axis("y")), np.arange(3.0)
+    first = [Line(x, x, dash="dashed"), Points(x, x, marker="square", filled=False), Line(x, -x)]
+    second = Plot("", frame, [Points(x, 2 * x), Line(x, 3 * x, width=2)])
+    used, fresh = Figure(Plot("", frame, first), ()), Figure(second, ())
+    made = list(used.drawing.marks)
+    used.show(second, ())
+    assert used.drawing.marks == made
+    for mark, new in zip(drawn(used, bq.Mark), drawn(fresh, bq.Mark), strict=True):
+        for trait in set(mark.keys) - {"scales"}:
+            np.testing.assert_equal(getattr(mark, trait), getattr(new, trait))
 
 
 @pytest.mark.parametrize(
@@ -47,6 +62,10 @@ def test_a_logarithmic_axis_takes_zeros_and_huge_values():
 )
 def test_numbers_read_as_in_print(value, text):
     assert number(value) == text
+
+
+def test_a_number_keeps_the_digits_that_are_asked_for():
+    assert (number(0.123456789, 12), number(1234567, 12)) == ("0.123456789", "1.234567×10⁶")
 
 
 def plots(widget):

@@ -6,8 +6,8 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 
 from rpsnoise.files.payoff_tables.reader import MOST_BYTES
 from rpsnoise.model.games.kinds import MatrixGame, rock_scissors_paper
-from rpsnoise.widgets.game_editor import GameEditor
-from rpsnoise.widgets.game_editor_grid import NAME, show_cell
+from rpsnoise.widgets.controls.game_editor import GameEditor
+from rpsnoise.widgets.controls.payoff_grid import NAME, show_cell
 
 GAME = MatrixGame([[np.pi, 1 / 3, 2], [3, 4, 5], [6, 7, 8]], ["A", "B", "C"])
 
@@ -51,9 +51,9 @@ def test_a_faulty_entry_stays_until_it_is_mended(editor):
     boxes[0, 2].value = "9"
     editor.value = MatrixGame(editor.value.matrix, editor.value.labels)  # a page's echo
     assert editor.value.matrix[:, 2].tolist() == [9, 5, 8]
-    assert boxes[1, 2].value == "<img src=x>" and "rps-game-wrong" in boxes[1, 2]._dom_classes
+    assert boxes[1, 2].value == "<img src=x>" and "rps-wrong" in boxes[1, 2]._dom_classes
     boxes[1, 2].value = "5"
-    assert not editor.grid_message.value and "rps-game-wrong" not in boxes[1, 2]._dom_classes
+    assert not editor.grid_message.value and "rps-wrong" not in boxes[1, 2]._dom_classes
 
 
 def test_names_must_differ_and_can_be_swapped(editor):
@@ -161,6 +161,7 @@ def test_a_large_game_is_edited_through_a_window(editor):
 
 
 def test_widgets_are_reused_and_closed():
+    GameEditor().close()  # makes the few widgets that all pages share
     before = set(open_widgets)
     editor = GameEditor(MatrixGame(np.eye(200)))
     made = set(open_widgets) - before

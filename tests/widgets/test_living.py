@@ -8,14 +8,15 @@ import pytest
 
 import rpsnoise as rn
 from rpsnoise.files.scenario import Scenario
-from rpsnoise.widgets.cloud import COUNT, MOMENTS, MOST_DOTS, Cloud
-from rpsnoise.widgets.markup import colour
-from rpsnoise.widgets.panels.living import Living
+from rpsnoise.surveys.living import COUNT, MOMENTS, MOST_DOTS, Cloud
+from rpsnoise.widgets.markup import close_widgets
+from rpsnoise.widgets.panels.kinds import kinds_for
+from rpsnoise.widgets.panels.living import LivingPanel
 
 
 def live(cloud, generations):
     while generations > 1e-12:
-        generations -= cloud.advance(generations, remembered=10)
+        generations -= cloud.live(generations, remembered=10)
 
 
 def test_the_cloud_spreads_as_neutral_drift_does():
@@ -51,7 +52,9 @@ class Screen:
 
     def __init__(self, model, start=()):
         self.scenario = Scenario(model, start, page="trajectories")
-        self.panel = Living(self.scenario, threading.RLock(), lambda: None)
+        self.panel = LivingPanel(
+            kinds_for(self.scenario)[0], self.scenario, threading.RLock(), lambda: None
+        )
         self.sent = []
         self.panel.animation.send = lambda message, buffers=(): self.sent.append((message, buffers))
         self.set()
@@ -59,7 +62,7 @@ class Screen:
     def set(self, **changes):
         self.scenario = self.scenario.replace(**changes)
         self.panel.show(self.scenario, watched=True)
-        self.wait(lambda: not self.panel.busy)
+        self.wait(lambda: not self.panel.job.busy)
 
     def wait(self, condition):
         deadline = time.monotonic() + 300
@@ -71,11 +74,8 @@ class Screen:
         number = len(self.sent) + 1
         self.panel.animation.receive({"action": "advance", "number": number})
 
-        def answers():
-            return [each for each in self.sent if each[0]["number"] == number]
-
-        self.wait(answers)
-        return answers()[0]
+        self.wait(lambda: any(message.get("number") == number for message, _ in self.sent))
+        return [each for each in self.sent if "layers" in each[0]][-1]
 
 
 @pytest.mark.parametrize("d", [2, 3, 5, 30])
@@ -84,13 +84,15 @@ def test_a_frame_holds_every_individual_and_every_population(d):
     panel = screen.panel
     panel.animation.playing = True
     message, (places,) = screen.frame()
-    assert panel.result.time > 0 and panel.result.x.shape == (COUNT, d)
+    assert panel.found.time > 0 and panel.found.x.shape == (COUNT, d)
     layers = message["layers"]
     assert len(places) == 4 * sum(layer["count"] for layer in layers)
-    dots = {each["ink"]: each["count"] for each in layers if each["figure"] == panel.dots.id}
-    assert sum(dots.values()) == 60 and dots[colour(0)] == round(60 * panel.result.x[0, ::7].sum())
-    assert next(each["count"] for each in layers if each["figure"] == panel.cloud.id) == COUNT
-    panel.close()
+    dots = {each["ink"]: each["count"] for each in layers if each["figure"] == panel.figures[0].id}
+    assert sum(dots.values()) == 60 and dots["var(--rps-type-0)"] == round(
+        60 * panel.found.x[0, ::7].sum()
+    )
+    assert next(each["count"] for each in layers if each["figure"] == panel.figures[2].id) == COUNT
+    close_widgets(panel)
 
 
 def test_a_slider_acts_in_flight_and_the_probe_starts_again():
@@ -98,23 +100,23 @@ def test_a_slider_acts_in_flight_and_the_probe_starts_again():
     screen = Screen(model)
     panel = screen.panel
     screen.frame()
-    assert panel.result.time == 0, "it is paused"
+    assert panel.found.time == 0, "it is paused"
     panel.animation.playing = True
     screen.set(pace=10_000)
     while not panel.animation.at_rest:
         screen.frame()
-    ended = panel.result
+    ended = panel.found
     assert (ended.x.max(axis=1) == 1).all() and "every population" in panel.note.value
 
     screen.set(model=model.replace(mu=0.5))
-    assert panel.result.time == ended.time and (panel.result.x == ended.x).all()
+    assert panel.found.time == ended.time and (panel.found.x == ended.x).all()
     assert not panel.animation.at_rest
-    while panel.result.time < ended.time + 20:
+    while panel.found.time < ended.time + 20:
         screen.frame()
-    assert (panel.result.x.max(axis=1) < 1).all()
+    assert (panel.found.x.max(axis=1) < 1).all()
 
     screen.set(start=(0.5, 0.25, 0.25))
-    assert panel.result.time == 0 and panel.result.x[7] == pytest.approx([0.5, 0.25, 0.25])
+    assert panel.found.time == 0 and panel.found.x[7] == pytest.approx([0.5, 0.25, 0.25])
     panel.leave()
     assert not panel.animation.playing
-    panel.close()
+    close_widgets(panel)

@@ -1,23 +1,42 @@
 """What the pages show, and that their Python and CSV say the same."""
 
+import io
+from xml.etree import ElementTree
+
+import bqplot as bq
+import matplotlib as mpl
 import numpy as np
+import PIL.Image
 import pytest
 
 import rpsnoise as rn
 from rpsnoise import widgets
+from rpsnoise.figures.marks import ORANGE, YELLOW, Shade
+from rpsnoise.figures.panels import density
 from rpsnoise.files.scenario import Scenario, from_preset
 from rpsnoise.pages import PAGES
-from rpsnoise.widgets.panels import (
-    absorption_points,
-    density,
+from rpsnoise.surveys import (
+    absorption,
+    cache,
     long_run,
+    long_waits,
     mutation,
-    mutation_points,
     outcomes,
-    waiting,
 )
-from rpsnoise.widgets.warming import compute_panels, panels_of
-from tests.widgets.driving import failures, markup, panel, press, settle, table
+from rpsnoise.widgets.work.warm_up import compute_panels
+from tests.widgets.driving import (
+    drawn,
+    failures,
+    finished,
+    markup,
+    named,
+    panel,
+    panels_of,
+    press,
+    public,
+    settle,
+    table,
+)
 
 NAMES = ["<img src=x onerror=alert(1)>", "=1+1", "'); import os #\n\""]
 PAPER = rn.rock_scissors_paper()
@@ -39,42 +58,41 @@ def same(a, b):
 
 
 def assert_reproduced(shown, names):
-    result = shown.result
+    result = shown.found
     match shown.name:
-        case "noise" if "C" in names:
-            same([names[c] for c in ("C_xx", "C_xy", "C_yy")], result[1])
+        case "noise" if "noise" in names:
+            same(names["noise"].noise, result.noise)
         case "noise" | "noise-cut":
-            same(names["cuts"], result[1])
+            same(names["cuts"], list(public(shown).values())[1:])
         case "noise-maps":
-            same(names["maps"], result[1])
+            same([each.noise for each in names["maps"]], [each.noise for each in result])
         case "trajectories":
             for method in ("ode", "sde", "ibs"):
-                same(names["paths"][method].x, shown.public_result()[method].x)
+                same(names["paths"][method].x, public(shown)[method].x)
         case "absorption":
-            assert names["curves"].keys() == shown.public_result().keys()
+            assert names["curves"].keys() == public(shown).keys()
             assert len(names["curves"]) >= 4
-            for place, drawn in shown.public_result().items():
-                same(names["curves"][place].probability, drawn.probability)
-                same(names["curves"][place].conditional_time, drawn.conditional_time)
+            for place, point in public(shown).items():
+                same(names["curves"][place].probability, point.probability)
+                same(names["curves"][place].conditional_time, point.conditional_time)
         case "outcomes":
-            maps, face = result.maps, list(shown.scenario.face)
-            inside = np.flatnonzero((maps.x * shown.scenario.model.N % 1 == 0).all(axis=1))
-            state = inside[len(inside) // 2]
-            same(names["outcome"](maps.x[state]).probability[face], maps.probability[state])
+            for name in ("states", "probability", "time"):
+                same(getattr(names["outcomes"], name), getattr(result.maps, name))
             same(names["at_probe"].time, result.at_probe.time)
         case "mutation" | "mutation-large":
-            found, drawn = names[shown.name.replace("-", "_")], shown.public_result()
-            assert found.keys() == drawn.keys() != set()
+            found, points = names[shown.name.replace("-", "_")], public(shown)
+            assert found.keys() == points.keys() != set()
             for place, again in found.items():
-                same([again.mean, again.std], [drawn[place].mean, drawn[place].std])
+                same([again.mean, again.std], [points[place].mean, points[place].std])
         case "density":
             same(names["density"].probability, result.probability)
         case "limit-cycle" | "drift":
-            same([p.x for p in names["points"]], [p.x for p in result.flow.fixed_points])
+            same([p.x for p in names["points"]], [p.x for p in result.fixed_points])
         case "cost" | "cost-by-types":
             assert names[shown.name.replace("-", "_")].keys() == result.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind"), [*((n, k) for n in FIGURES for k in MODELS), ("speed", "paper")]
 )
@@ -86,7 +104,7 @@ def test_python_and_csv_reproduce_the_page(open_page, name, kind):
     exec(page.python(), names)
     assert names["model"] == model
     for shown in page.panels:
-        if not shown.shared:
+        if shown.name == "living":
             continue
         assert_reproduced(shown, names)
         data = table(shown)
@@ -94,6 +112,41 @@ def test_python_and_csv_reproduce_the_page(open_page, name, kind):
         texts = [*data, *(cell for cell in data.to_numpy().ravel() if isinstance(cell, str))]
         assert not any(text.startswith(("=", "+", "@")) for text in texts)
     assert "<img" not in markup(page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("kind", ["two", "named", "five"])
+def test_every_panel_is_saved_with_its_names_and_settings_as_text(open_page, name, kind):
+    page = open_page(name, MODELS[kind])
+    for shown in page.panels:
+        picture = ElementTree.parse(io.BytesIO(shown.saved_picture("svg")))
+        texts = "".join("".join(node.itertext()) for node in picture.findall(".//{*}text"))
+        texts = "".join(texts.split())
+        assert "".join(next(iter(shown.settings.values())).split())[:12] in texts
+        assert "probe" not in texts.replace("theprobe", ""), "a cursor"
+        matrices = [each for each in shown.picture.tables if each.kind == "matrix"]
+        assert len(picture.findall(".//*[@id='bracket']")) == 2 * len(matrices)
+
+
+@pytest.mark.slow
+def test_a_picture_is_sent_as_png_svg_and_pdf_and_leaves_the_users_style_alone(open_page):
+    page, sent = open_page("noise", watched=False), []
+    page.bridge.send = lambda message, buffers: sent.append((message["name"], buffers[0]))
+    with mpl.rc_context({"figure.facecolor": "black", "savefig.facecolor": "black"}):
+        for kind in ("png", "svg", "pdf"):
+            press(page, f"save {kind}", page.panels[0])
+        assert mpl.rcParams["figure.facecolor"] == "black"
+    files = dict(sent)
+    assert files["noise-maps.pdf"].startswith(b"%PDF") and b"<svg" in files["noise-maps.svg"]
+    assert PIL.Image.open(io.BytesIO(files["noise-maps.png"])).getpixel((0, 0))[:3] == (255,) * 3
+
+
+def test_a_moved_probe_has_its_numbers_at_once(open_page):
+    page = open_page("absorption", MODELS["paper"])
+    page.settings.set(start=(0.2, 0.3, 0.5))
+    exact = rn.absorption(page.model.replace(mu=0), page.x0, method="exact")
+    same(panel(page, "outcomes").found.at_probe.probability, exact.probability)
 
 
 def test_the_public_names():
@@ -104,7 +157,7 @@ def test_the_public_names():
 
 def test_heatmaps_are_there_before_any_background_work(open_page):
     page = open_page(watched=False)
-    assert not any(shown.busy for shown in page.panels)
+    assert not any(shown.job.busy for shown in page.panels)
     data = table(panel(page, "noise")).set_index(["x[Rock]", "x[Scissors]"])
     # On an edge, the noise is that of two types: √(x(1 − x)/N) along it.
     assert data.C_xx[0.5, 0.0] == pytest.approx(np.sqrt(0.25 / 1000))
@@ -116,15 +169,16 @@ def test_only_the_moran_rules_make_the_heatmaps_follow_the_game(open_page):
     noise = panel(page, "noise")
     for rule, follows in ((rn.Fermi(), False), (rn.Moran(), True)):
         page.settings.set(rule=rule, s=1.4)
-        before = noise.maps[0].marks["image"].image.value
+        before = drawn(noise.figures[0], bq.Image)[0].image.value
         page.settings.set(s=0.2)
-        assert (noise.maps[0].marks["image"].image.value != before) == follows
+        assert (drawn(noise.figures[0], bq.Image)[0].image.value != before) == follows
         assert ("payoffs cancel" in noise.caption.value) != follows
 
 
 def test_the_noise_ellipse_has_the_covariance_of_a_generation(open_page):
     page = open_page("noise", rn.Model(PAPER, N=2500, mu=0.1))
-    ring = panel(page, "noise-maps").maps[1].marks["ellipse"]
+    ring = panel(page, "noise-maps").figures[1].plot.marks[-1]
+    assert ring.ink == ORANGE
     paper = ring.y[:-1] / np.sqrt(0.75)
     scissors = ring.x[:-1] - paper / 2
     expected = page.settings.scenario.model.diffusion(page.settings.scenario.start)
@@ -136,38 +190,40 @@ def test_absorption_shows_the_master_equation_and_says_that_mu_is_zero(open_page
     page = open_page("absorption")
     page.settings.set(N=60, mu=0.01)
     curves, maps = settle(page).panels
-    same(curves.chance.marks["solver"].x[0], np.log10([12, 24]).astype("f4"))
+    chances, times = (named(figure, "solved")[::2] for figure in curves.figures)
+    assert chances[0].x.tolist() == [12, 24]
     expected = [0.59290258, 0.27711654, 0.12998087]
-    assert curves.chance.marks["solver"].y[:, 0] == pytest.approx(expected, rel=1e-6)
-    assert 10 ** curves.time.marks["solver"].y[0, 0] == pytest.approx(13.472126, rel=1e-5)
-    titles = [figure.title.value.split()[-1] for figure in maps.maps[:3]]
+    assert [line.y[0] for line in chances] == pytest.approx(expected, rel=1e-6)
+    assert times[0].y[0] == pytest.approx(13.472126, rel=1e-5)
+    titles = [figure.title.value.split()[-1] for figure in maps.figures[:3]]
     assert titles == ["0.716", "0.126", "0.158"]
-    assert maps.maps[3].title.value == "45.7 generations"
+    assert maps.figures[3].title.value == "45.7 generations"
     assert all("μ</i> = 0:" in shown.caption.value for shown in (curves, maps))
 
 
+@pytest.mark.slow
 def test_an_astronomical_wait_is_a_finding(open_page, monkeypatch):
-    monkeypatch.setattr(absorption_points, "SIZES", (1020, 3000, 10_000))
-    monkeypatch.setattr(absorption_points, "RUNS", ())
+    monkeypatch.setattr(absorption, "SIZES", (1020, 3000, 10_000))
+    monkeypatch.setattr(absorption, "RUNS", ())
     curves = panel(open_page(), "absorption")
     data = table(curves).set_index("N")
     assert data.status[10_000] == "over a million generations" and np.isnan(data.time[10_000])
     assert data.time[3000] > 1e6 > data.time[1020]
     assert curves.notes == ["From N = 3,000 on, the mean wait exceeds a million generations."]
-    assert 10 ** curves.time.marks["long wait"].x.min() == pytest.approx(3000, rel=1e-5)
+    assert curves.figures[1].plot.marks[-1] == Shade(3000)
 
 
 def test_a_wait_that_no_solver_reaches_is_bounded_by_a_few_runs(open_page, monkeypatch):
-    monkeypatch.setattr(absorption_points, "SIZES", (12, 600))
-    monkeypatch.setattr(waiting, "_HORIZONS", (1e3,))
+    monkeypatch.setattr(absorption, "SIZES", (12, 600))
+    monkeypatch.setattr(long_waits, "_HORIZONS", (1e3,))
     stable = rn.Model(rn.MatrixGame(1 - np.eye(4)), rn.Fermi())
     curves = panel(open_page("explorer", stable), "absorption")
     assert "From N = 600 on, the mean wait exceeds 1,000 generations." in curves.notes
 
 
 def test_a_wait_beyond_all_numbers_is_given_as_a_bound(open_page, monkeypatch):
-    monkeypatch.setattr(absorption_points, "SIZES", (10_000,))
-    monkeypatch.setattr(absorption_points, "RUNS", ())
+    monkeypatch.setattr(absorption, "SIZES", (10_000,))
+    monkeypatch.setattr(absorption, "RUNS", ())
     curves = panel(
         open_page("explorer", rn.Model(rn.catalogue["hawk-dove"], rn.Fermi())), "absorption"
     )
@@ -178,39 +234,45 @@ def test_where_no_type_takes_over_a_sentence_replaces_the_picture(open_page):
     page = open_page("absorption", rn.Model(rn.catalogue["hawk-dove"], N=30))
     page.settings.set(rule=rn.Imitation())
     for shown in settle(page).panels:
-        assert shown.sentence.startswith("No type ever takes over") and shown.ending == "sentence"
-        assert not any(figure.series for figure in shown.figures)
+        assert (
+            shown.job.shown.sentence.startswith("No type ever takes over")
+            and shown.job.shown.ending == "sentence"
+        )
+        assert not any(figure.plot.curves for figure in shown.figures)
     page.settings.set(rule=rn.Fermi())
-    assert all(shown.figures[0].series and not shown.sentence for shown in settle(page).panels)
+    assert all(
+        shown.figures[0].plot.curves and not shown.job.shown.sentence
+        for shown in settle(page).panels
+    )
 
 
+@pytest.mark.slow
 def test_maps_that_no_mesh_resolves_are_simulated(open_page, monkeypatch):
-    monkeypatch.setattr(outcomes, "_SAMPLED_MESHES", {3: (4,)})
+    monkeypatch.setattr(outcomes, "SAMPLED_MESHES", {3: (4,)})
     model = rn.Model(rn.catalogue["three-way coordination"], rn.Fermi(3), N=5000)
-    maps = panel(open_page("absorption", model), "outcomes").result.maps
-    payoffs = model.payoffs(maps.x)
+    maps = panel(open_page("absorption", model), "outcomes").found.maps
+    payoffs = model.payoffs(maps.states)
     clear = (payoffs == payoffs.max(axis=1, keepdims=True)).sum(axis=1) == 1
     assert maps.method == "leap"
     assert (maps.probability[clear].argmax(axis=1) == payoffs[clear].argmax(axis=1)).all()
 
 
+@pytest.mark.slow
 def test_with_five_types_the_maps_have_numbers_that_follow_the_probe(open_page):
     page = open_page("absorption", rn.Model(rn.MatrixGame(np.zeros((5, 5))), N=20))
     for start in ((0.4, 0.05, 0.05, 0.25, 0.25), (0.1, 0.3, 0.1, 0.5, 0)):
         page.settings.set(start=start)
-        titles = [figure.title.value for figure in panel(settle(page), "outcomes").maps[:3]]
+        titles = [figure.title.value for figure in panel(settle(page), "outcomes").figures[:3]]
         # Without selection, a type's chance is its share.
         same([float(title.split()[-1]) for title in titles], np.divide(start[:3], 0.5))
 
 
+@pytest.mark.slow
 def test_the_sde_leaves_the_truth_where_individuals_stay_on_it(open_page, monkeypatch):
-    for module in (mutation, mutation_points):
-        monkeypatch.setattr(module, "rates", lambda N: [1e-3])
+    monkeypatch.setattr(mutation, "rates", lambda N: [1e-3])
     monkeypatch.setattr(long_run, "LENGTHS", [6400])
-    monkeypatch.setattr(mutation_points, "POINT_BUDGET", 30)
-    monkeypatch.setattr(
-        mutation.LargePopulation, "allowance", mutation_points.Allowance(-1, -1, -1)
-    )
+    monkeypatch.setattr(mutation, "POINT_BUDGET", 30)
+    monkeypatch.setattr(mutation.LargePopulation, "allowance", mutation.Allowance(-1, -1, -1))
     curves = panel(open_page("mutation"), "mutation")
     data = table(curves).set_index("method")
     miss = abs(data["std[Rock]"] - 0.43708197)
@@ -220,14 +282,15 @@ def test_the_sde_leaves_the_truth_where_individuals_stay_on_it(open_page, monkey
     assert curves.notes == ["Left of 1/N the dashed SDE leaves the true curve."]
 
 
+@pytest.mark.slow
 def test_the_limit_of_rare_mutations_is_not_drawn_where_three_types_coexist(monkeypatch):
-    monkeypatch.setattr(mutation_points, "rates", lambda N: [1e-7])
+    monkeypatch.setattr(mutation, "rates", lambda N: [1e-7])
     for s, in_corners in ((1.4, False), (0.5, True)):  # the interior attracts, and repels
         model = rn.Model(rn.rock_scissors_paper(s), N=10_000)
-        work = mutation_points.Survey(model, 1, mutation.LargePopulation.allowance)
+        work = mutation.Search(model, 1, mutation.LargePopulation.allowance)
         list(work.solve())
-        drawn = work.curves().points["solver", 1e-7].method if work.curves() else None
-        assert (drawn == "rare") == in_corners
+        method = work.curves().points["solver", 1e-7].method if work.curves() else None
+        assert (method == "rare") == in_corners
 
 
 def test_a_sampled_density_loses_its_speckle_and_keeps_its_shape():
@@ -240,36 +303,36 @@ def test_a_sampled_density_loses_its_speckle_and_keeps_its_shape():
     assert error < raw_error / 2
 
 
+@pytest.mark.slow
 def test_a_density_too_narrow_to_see_is_marked_and_named(open_page):
     game = rn.MatrixGame(np.outer([0, 0, 1], np.ones(3)), ["A", "B", "Best"])
     page = open_page("mutation", rn.Model(game, rn.Fermi(5), N=100, mu=1e-4))
     shown = panel(page, "density")
     assert shown.notes == ["The population stays close to A 0.0 %, B 0.0 %, Best 100.0 %."]
-    assert shown.figure.marks["spot"].visible
+    assert shown.figures[0].plot.marks[-1].ink == YELLOW
     page.settings.set(mu=0.3)
-    assert not panel(settle(page), "density").notes and not shown.figure.marks["spot"].visible
+    assert not panel(settle(page), "density").notes and len(shown.figures[0].plot.marks) == 1
 
 
+@pytest.mark.slow
 def test_a_large_population_of_two_types_is_solved_under_any_rule():
     model = rn.Model(rn.catalogue["snowdrift"], rn.Imitation(), N=100_000)
-    work = mutation_points.Survey(model, 1, mutation.LargePopulation.allowance)
+    work = mutation.Search(model, 1, mutation.LargePopulation.allowance)
     list(work.solve())
     points = work.curves().points
-    assert len(points) == len(mutation_points.rates(model.N))
+    assert len(points) == len(mutation.rates(model.N))
     assert points["solver", 1e-7].mean[0] == pytest.approx(2 / 3, abs=1e-5)
 
 
 def test_the_limit_cycle_is_one_click_away():
     shown = cycle_panel(from_preset(PAGES["mutation"].presets[1], "mutation"))
-    drawn = shown.figure.marks["cycle"]
-    assert np.ptp(drawn.x) > 0.1
-    assert (drawn.x[0], drawn.y[0]) == pytest.approx((drawn.x[-1], drawn.y[-1]), abs=1e-4)
+    (cycle,) = named(shown.figures[0], "limit cycle")
+    assert np.ptp(cycle.x) > 0.1
+    assert (cycle.x[0], cycle.y[0]) == pytest.approx((cycle.x[-1], cycle.y[-1]), abs=1e-4)
 
 
 def cycle_panel(scenario):
-    shown = panels_of(scenario.replace(page="mutation"))[-1]
-    shown.finish()
-    return shown
+    return finished(panels_of(scenario.replace(page="mutation"))[-1])
 
 
 def test_a_cycle_is_ruled_out_only_where_the_search_can():
@@ -280,15 +343,15 @@ def test_a_cycle_is_ruled_out_only_where_the_search_can():
     assert three.notes == ["No limit cycle here."]
     assert "cannot be ruled out" in four.notes[0]
     assert "too many fixed points" in many.notes[-1]
-    assert "cycle" not in cycle_panel(Scenario(MODELS["two"])).title
+    assert "cycle" not in cycle_panel(Scenario(MODELS["two"])).survey.title
 
 
 def test_paths_that_end_early_fill_the_time_axis_and_name_their_winner(open_page):
     paths = panel(
         open_page("explorer", rn.Model(rn.catalogue["prisoner's dilemma"])), "trajectories"
     )
-    last = max(paths.public_result()[method].t[-1] for method in ("sde", "ibs"))
-    assert last < paths.charts["ibs"].scales["x"].max < 3.5 * last < 500
+    last = max(public(paths)[method].t[-1] for method in ("sde", "ibs"))
+    assert last < paths.figures[2].x.scale.max < 3.5 * last < 500
     assert "mixed" not in paths.numbers.value and paths.numbers.value.count("Defect") == 3
 
 
@@ -298,31 +361,34 @@ def test_panels_follow_the_variables_of_a_users_function(open_page):
     page = open_page("absorption", rn.Model(game, rn.Fermi(), N=12), watched=False)
     shown, chances = panel(page, "outcomes"), []
     for advantage[0] in (1.0, -1.0):
-        shown.finish(page.settings.scenario.replace(start=(0.5, 0.5)))
-        chances.append(shown.result.at_probe.probability[0])
+        finished(shown, page.settings.scenario.replace(start=(0.5, 0.5)))
+        chances.append(shown.found.at_probe.probability[0])
     same(chances, [1 / (1 + np.exp(-6)), 1 / (1 + np.exp(6))])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["explorer", "absorption", "mutation"])
 def test_a_later_visitor_sees_the_same_without_computing(open_page, monkeypatch, name):
     first = open_page(name, MODELS["paper"])
     for shown in first.panels:
-        if shown.is_shared:
-            monkeypatch.setattr(type(shown), "compute", None)
+        if shown.survey.shared:
+            monkeypatch.setattr(type(shown.survey), "steps", None)
+    monkeypatch.setattr(cache, "_held", {})  # the visitor has another kernel
     later = open_page(name, MODELS["paper"], watched=False)
     for before, after in zip(first.panels, later.panels, strict=True):
-        assert after.ending == "picture" and after.notes == before.notes
+        assert after.job.shown.ending == "picture" and after.notes == before.notes
         assert after.csv() == before.csv()
     later.settings.set(s=0.9)
-    assert all(shown.ending is None for shown in later.panels if shown.is_shared)
+    assert all(shown.job.shown.ending is None for shown in later.panels if shown.survey.shared)
 
 
 def test_a_warm_up_serves_the_first_visitor(open_page):
     compute_panels(Scenario(MODELS["two"], page="absorption"))
     page = open_page("absorption", MODELS["two"], watched=False)
-    assert [shown.ending for shown in page.panels] == ["picture", "picture"]
+    assert [shown.job.shown.ending for shown in page.panels] == ["picture", "picture"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -342,6 +408,7 @@ def test_a_users_own_code_works_but_has_no_link(open_page, model):
         assert_reproduced(shown, names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["explorer", "noise"])
 def test_two_hundred_types_are_drawn(open_page, name):
     game = rn.MatrixGame(np.random.default_rng(0).random((200, 200)))

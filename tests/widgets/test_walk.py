@@ -12,6 +12,7 @@ AWKWARD = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [name for name in PAGES if name != "speed"])
 @pytest.mark.usefixtures("open_page")  # for its few points and short runs
 def test_awkward_settings_end_in_a_picture_or_a_plain_sentence(page, tmp_path):

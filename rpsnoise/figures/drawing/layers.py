@@ -1,59 +1,43 @@
 """Several results in one Axes: each has its own style, and the legend says how they differ."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..common import point_for_each_type
-from ..description import (
-    MUTED,
-    TEXT,
-    Arrows,
-    Axis,
-    Band,
-    Bars,
-    Chart,
-    Frame,
-    Ink,
-    Key,
-    Line,
-    Mark,
-    Plot,
-    Points,
-    Simplex,
-)
+from ..description import Axis, Chart, Frame, Key, Plot, Simplex
+from ..marks import MUTED, TEXT, Arrows, Band, Bars, Ink, Line, Mark, Points
 from ..style import DASHES
-from . import look
-from .marks import draw_frame, draw_mark, keep_in_view
+from . import legends, look
+from .frames import draw_frame, keep_in_view
+from .marks import draw_mark
 
 _MOST_NAMED_LAYERS = 8
-# The widths of a panel and of the sample in a legend's entry, in letters of the legend.
-_PANEL_LETTERS, _SAMPLE_LETTERS = 50, 6
-
-LegendPlace: TypeAlias = Literal["inside", "beside", "none"]
+_BESIDE = 0.12
+"""How far each further result stands to the right of a name on the axis."""
 
 
 class _Layer(NamedTuple):
     plot: Plot
     key: Key
-    """A sample of its style, still without a text."""
+    """A sample of its style. Its text is the user's label, if there is one."""
+    own_style: Mapping[str, Any]
 
 
 class Layers(Artist):
     """What an Axes shows so far. It is an invisible artist, so that `ax.clear()` removes it."""
 
-    def __init__(self, ax: Axes, frame: Frame, legend: LegendPlace) -> None:
+    def __init__(self, ax: Axes, frame: Frame, legend_beside: bool = False) -> None:
         super().__init__()
         self.set(visible=False, in_layout=False)
         self.frame = frame
         self.twins: list[Layers] = []
         """Further vertical axes over the same horizontal one."""
-        self._ax, self._legend_place = ax, legend
+        self._ax, self._legend_beside = ax, legend_beside
         self._layers: list[_Layer] = []
         self._samples: list[Line2D] = []
         ax.add_artist(self)
@@ -76,7 +60,9 @@ class Layers(Artist):
         own, other = self.frame, plot.frame
         return isinstance(own, Chart) and isinstance(other, Chart) and _same(own.x, other.x)
 
-    def add(self, plot: Plot) -> None:
+    def add(
+        self, plot: Plot, legend: bool, label: str = "", own_style: Mapping[str, Any] = {}
+    ) -> None:
         """Draw a plot that `fits` or `fits_beside`, or the first one."""
         home = self if not self._layers else self._home_of(plot)
         # Charts with different vertical axes must differ in colour too.
@@ -84,19 +70,27 @@ class Layers(Artist):
         paths_before = sum(_paths_in(layer.plot) for layer in everything)
         alike_before = sum(layer.plot.subject == plot.subject for layer in home._layers)
         style = _Style(plot, alike_before, paths_before)
-        for mark in plot.marks:
+        data = set(map(id, plot.curves))
+        for mark in (*plot.marks, *plot.moving):
+            is_data = id(mark) in data or isinstance(mark, Band | Bars | Arrows)
+            before = set(home._ax.get_children()) if own_style and is_data else None
             for restyled in style.marks(mark):
                 draw_mark(home._ax, restyled)
+            for artist in set(home._ax.get_children()) - before if before else ():
+                look.restyle(artist, own_style)
         if isinstance(plot.frame, Chart):
             keep_in_view(home._ax, plot.frame)
         if plot.title and not self._ax.get_title():
-            self._ax.set_title(look.typeset(plot.title), fontsize="medium")
+            self._ax.set_title(look.typeset_words(plot.title), fontsize="medium")
         keys = [key._replace(ink=style.ink(key.ink)) for key in plot.keys]
-        home._layers.append(_Layer(replace(plot, keys=keys), style.sample()))
+        sample = style.sample()._replace(text=label)
+        home._layers.append(_Layer(replace(plot, keys=keys), sample, own_style))
         if self.twins:
             for each in [self, *self.twins]:
                 each._colour_label()
-        self._update_legend()
+        self._update_samples()
+        if legend:
+            self._update_legend()
 
     def _home_of(self, plot: Plot) -> "Layers":
         for layers in [self, *self.twins]:
@@ -105,7 +99,7 @@ class Layers(Artist):
         twin = self._ax.twinx()
         twin.spines["right"].set(visible=True, position=("outward", 48 * len(self.twins)))
         twin.grid(False)
-        self.twins.append(Layers(twin, plot.frame, "none"))
+        self.twins.append(Layers(twin, plot.frame))
         return self.twins[-1]
 
     def _colour_label(self) -> None:
@@ -113,51 +107,40 @@ class Layers(Artist):
         if len(self._layers) == 1:
             self._ax.yaxis.label.set_color(look.colour(self._ax, self._layers[0].key.ink))
 
-    def _keys(self) -> list[Key]:
-        keys = [key for layer in self._layers for key in layer.plot.keys]
+    def _entries(self) -> dict[Key, Mapping[str, Any]]:
+        """The entries of the legend, each with the user's style for it."""
+        entries: dict[Key, Mapping[str, Any]] = {}
+        for plot, _, own_style in self._layers:
+            for key in plot.keys:
+                entries.setdefault(key, own_style if key.ink.role in ("type", "path") else {})
         for subject in dict.fromkeys(layer.plot.subject for layer in self._layers):
             alike = [layer for layer in self._layers if layer.plot.subject == subject]
-            if 1 < len(alike) <= _MOST_NAMED_LAYERS:
-                names = _differences([layer.plot for layer in alike])
-                named = {name: layer for name, layer in zip(names, alike, strict=True) if name}
-                if len(named) == len(alike):
-                    keys += [layer.key._replace(text=name) for name, layer in named.items()]
-        return keys
+            names = _differences([layer.plot for layer in alike])
+            tell_apart = len(set(names) - {""}) == len(alike) <= _MOST_NAMED_LAYERS
+            for layer, name in zip(alike, names, strict=True):
+                if text := layer.key.text or name * tell_apart:
+                    entries[layer.key._replace(text=text)] = layer.own_style
+        return entries
 
-    def _update_legend(self) -> None:
+    def _update_samples(self) -> None:
         """Entries are empty lines with labels, so that the user's own `ax.legend()` finds them."""
-        ax = self._ax
         for sample in self._samples:
             sample.remove()
-        keys = dict.fromkeys(key for each in [self, *self.twins] for key in each._keys())
-        self._samples = [ax.add_line(_sample(ax, key)) for key in keys]
-        if not keys or self._legend_place == "none":
-            return
-        style = {"fontsize": "small"} if look.is_default("legend.fontsize") else {}
-        ax.legend(**self._legend_options(ax.get_legend_handles_labels()[1]), **style)
+        self._samples = []
+        entries = {k: own for each in [self, *self.twins] for k, own in each._entries().items()}
+        for key, own_style in entries.items():
+            self._samples.append(self._ax.add_line(legends.sample(self._ax, key)))
+            look.restyle(self._samples[-1], own_style)
 
-    def _legend_options(self, texts: Sequence[str]) -> dict[str, Any]:
-        frame, longest = self.frame, max(map(len, texts))
-        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
-        across = {"ncols": _columns_that_fit(texts), "columnspacing": 1, "frameon": False}
-        if self.twins:  # whose curves matplotlib would not avoid
-            return {"loc": "lower center", "bbox_to_anchor": (0.5, 1), **across}
-        if isinstance(frame, Chart):
-            return beside if self._legend_place == "beside" else {}
-        if isinstance(frame, Simplex) and len(frame.labels) == 3 and longest + len(texts) <= 15:
-            # In the empty corner left of the triangle.
-            tight = {"borderaxespad": 0, "handlelength": 1.2, "handletextpad": 0.4}
-            return {"loc": "upper left", "frameon": False, **tight}
-        return {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0, **across}
-
-
-def _columns_that_fit(texts: Sequence[str]) -> int:
-    """The most columns in which a legend above or below a panel is no wider than the panel."""
-    widths = [len(text) + _SAMPLE_LETTERS for text in texts]
-    for columns in range(len(widths), 1, -1):
-        if sum(column.max() for column in np.array_split(widths, columns)) <= _PANEL_LETTERS:
-            return columns
-    return 1
+    def _update_legend(self) -> None:
+        """Draw the legend, unless another Axes of the figure shows the same one."""
+        ax = self._ax
+        others = [Layers.of(each) for each in ax.figure.axes if each is not ax and each.legend_]
+        if not any(other and other._entries() == self._entries() for other in others):
+            if self._samples:
+                legends.draw_legend(ax, self.frame, self._legend_beside, bool(self.twins))
+        elif ax.legend_:
+            ax.legend_.remove()
 
 
 def _same(axis: Axis, other: Axis) -> bool:
@@ -201,18 +184,16 @@ class _Style:
         if isinstance(mark, Line):
             return [mark._replace(ink=self.ink(mark.ink), dash=self._dash or mark.dash)]
         if isinstance(mark, Bars) and later:  # bars would hide each other
-            points = point_for_each_type(mark.height, mark.error)
+            points = point_for_each_type(*mark)
             return [restyled for each in points for restyled in self.marks(each)]
         if isinstance(mark, Band) and later:
-            edges = [
-                Line(mark.x, y, mark.ink, self._dash or "dotted", 0.4)
-                for y in (mark.low, mark.high)
-            ]
-            return edges
+            if len(mark.x) == 1:  # beside a type's name
+                return [mark._replace(x=mark.x + _BESIDE * self._number)]
+            return [mark._replace(dash=self._dash or "dotted")]
         if isinstance(mark, Arrows) and later:
             return [mark._replace(ink=self._flow_ink())]
         if isinstance(mark, Points) and mark.ink.role == "type" and later:
-            beside = 0.12 * self._number * (isinstance(frame, Chart) and bool(frame.x.names))
+            beside = _BESIDE * self._number * (isinstance(frame, Chart) and bool(frame.x.names))
             size = mark.size * (1 + 0.25 * (not self._filled))
             return [mark._replace(x=mark.x + beside, filled=self._filled, size=size)]
         return [mark._replace(ink=self.ink(mark.ink)) if isinstance(mark, Points) else mark]
@@ -232,16 +213,3 @@ class _Style:
         has_points = any(isinstance(mark, Points | Bars) for mark in marks)
         dash = self._dash if self._has_lines else None
         return Key("", TEXT, dash, "circle" if has_points else None, self._filled)
-
-
-def _sample(ax: Axes, key: Key) -> Line2D:
-    # matplotlib leaves out a label that starts with an underscore.
-    label = " " * key.text.startswith("_") + look.typeset(key.text)
-    sample = Line2D([], [], label=label, color=look.colour(ax, key.ink), linestyle="", marker="")
-    if key.marker == "band":
-        sample.set(linestyle="-", linewidth=7, alpha=2 * look.BAND_OPACITY, solid_capstyle="butt")
-    elif key.marker:
-        sample.set(**look.marker_style(ax, key.ink, key.marker, key.filled, 1.1))
-    if key.dash:
-        sample.set(linestyle=look.DASHES[key.dash])
-    return sample

@@ -2,15 +2,20 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap, to_hex, to_rgb, to_rgba
+from matplotlib.lines import Line2D
 
-from ..description import Axis, Ink
-from ..style import PATH_COLOURS, type_colour
+from ...model.naming import short
+from ..description import Axis
+from ..marks import Ink, Symbol, TypeName, Words
+from ..style import MAP_COLOURS, PATH_COLOURS, TYPE_COLOURS, TYPE_COLOURS_ON_DARK
 
 MARKERS = {
     "square": "s",
@@ -22,7 +27,6 @@ MARKERS = {
     "missing": "x",
 }
 DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dash_dotted": "-."}
-BAND_OPACITY = 0.12
 
 _DENSITY = "#fdf0b0", "#fcc860", "#f5933d", "#dd5a2a"
 _DENSITY_ON_DARK = "#3d2408", "#7a4510", "#b9731a"
@@ -50,7 +54,10 @@ def colour(ax: Axes, ink: Ink) -> str:
     if ink.role == "type" and cycle and not is_default("axes.prop_cycle"):
         full = cycle[ink.number % len(cycle)]
     elif ink.role == "type":
-        full = type_colour(ink.number, dark=background.mean() < 0.4)
+        colours = TYPE_COLOURS_ON_DARK if background.mean() < 0.4 else TYPE_COLOURS
+        full = colours[ink.number % len(colours)]
+    elif ink.role == "on map":
+        full = MAP_COLOURS[ink.number]
     elif ink.role == "path":
         full = PATH_COLOURS[ink.number % len(PATH_COLOURS)]
         if background.mean() < 0.4:
@@ -62,10 +69,12 @@ def colour(ax: Axes, ink: Ink) -> str:
     return to_hex(tuple(background + strength * (np.array(to_rgb(full)) - background)))
 
 
-def colour_map(ax: Axes) -> Colormap:
-    """The style's own, or else one that starts at the background, so that lines show on top."""
-    if not is_default("image.cmap"):
-        return mpl.colormaps.get_cmap(mpl.rcParams["image.cmap"])
+def colour_map(ax: Axes, name: str) -> Colormap:
+    """The style's own, or else the one of that name. See `Scale`."""
+    if not is_default("image.cmap") or name != "density":
+        return mpl.colormaps.get_cmap(
+            name if is_default("image.cmap") else mpl.rcParams["image.cmap"]
+        )
     dark = paper(ax).mean() < 0.4
     shades = _DENSITY_ON_DARK if dark else _DENSITY
     return LinearSegmentedColormap.from_list("density", [tuple(paper(ax)), *shades])
@@ -85,11 +94,27 @@ def marker_style(ax: Axes, ink: Ink, marker: str, filled: bool, size: float) -> 
     }
 
 
+def restyle(artist: Artist, style: Mapping[str, Any]) -> None:
+    """Give a line or markers the user's style. Bars, bands and arrows take only what suits them."""
+    if not isinstance(artist, Line2D) or artist.get_marker() == "_":  # the cap of an error bar
+        artist.set(**{name: style[name] for name in ("color", "alpha", "zorder") if name in style})
+        return
+    own = dict(style)
+    if artist.get_linestyle() == "None":  # markers that a line would join for no reason
+        own.pop("linestyle", None)
+    if "color" in own:
+        own.setdefault("markeredgecolor", own["color"])
+        if artist.get_markerfacecolor() == artist.get_markeredgecolor():
+            own.setdefault("markerfacecolor", own["color"])
+    artist.set(**own)
+
+
 def typeset(text: str) -> str:
     """Plain text for matplotlib, in which a user's $ stays a $.
 
     Few fonts have raised digits, so those become mathematics, as does the N of "N = 100".
     """
+    text = re.sub("[\x00-\x09\x0b-\x1f\ufffe\uffff]", " ", text)  # an SVG file cannot hold these
     text = text.replace("$", r"\$")
     if mpl.rcParams["text.usetex"]:
         text = re.sub("[%&#_{}]", r"\\\g<0>", text)
@@ -98,17 +123,28 @@ def typeset(text: str) -> str:
     return re.sub(rf"(?<!\S)({_LETTER})(?= = )", lambda found: _italic(found[0]), text)
 
 
-def _italic(letter: str) -> str:
-    if letter.isascii():
-        return f"${letter}$"
-    name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    return f"$\\{name}$"
+def typeset_words(words: Words) -> str:
+    """The same for words with symbols and names of types among them."""
+
+    def part(piece: str | TypeName | Symbol) -> str:
+        if isinstance(piece, Symbol):
+            return _italic(*piece)
+        return typeset(piece if isinstance(piece, str) else short(piece.label))
+
+    return "".join(map(part, [words] if isinstance(words, str) else words))
+
+
+def _italic(letter: str, subscript: str = "") -> str:
+    if not letter.isascii():
+        letter = "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    return f"${letter}_{{{subscript}}}$" if subscript else f"${letter}$"
 
 
 def axis_label(axis: Axis, most: int) -> str:
     """The label, with a symbol of one letter in italics. Beyond `most` characters, the unit gets
     a line of its own."""
-    symbol = _italic(axis.symbol) if re.fullmatch(_LETTER, axis.symbol) else typeset(axis.symbol)
+    is_letter = re.fullmatch(_LETTER, axis.symbol)
+    symbol = _italic(axis.symbol, axis.subscript) if is_letter else typeset(axis.symbol)
     name = f"{typeset(axis.title)} {symbol}".strip()
     gap = "\n" if len(axis.label) > most else " "
     return f"{name}{gap}({typeset(axis.unit)})" if axis.unit else name

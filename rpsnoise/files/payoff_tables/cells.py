@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 
+from ...model.games.cells import LARGEST_PAYOFF
 from ...model.games.formulas import parse as parse_formula
 
-LARGEST_PAYOFF = 1e150
 _LONGEST_NUMBER = 100  # characters; it also bounds the backtracking of the patterns below
 
 _NO_NUMBER = "is not a number such as -1, 0.5, 1/3 or 2e-3"
@@ -41,11 +41,9 @@ _DATE = re.compile(
 
 def tidy(text: str) -> str:
     """Text with plain spaces, and without characters that are invisible or cannot be stored."""
-    return text if text.isascii() and "\x1a" not in text else _storable(text).translate(_TIDY)
-
-
-def _storable(text: str) -> str:
-    return text.encode(errors="replace").decode()
+    if text.isascii() and "\x1a" not in text:
+        return text
+    return text.encode(errors="replace").decode().translate(_TIDY)
 
 
 def cell_text(value: object) -> str:
@@ -176,26 +174,29 @@ class Notation:
         return float(f"{''.join(kept)}e{power or 0}")
 
     def payoff(self, cell: str) -> float | str:
-        """The cell's value, or the cell itself if it is a formula and those are allowed."""
-        if not self._formulas or not cell or _fault(cell) != _NO_NUMBER or is_number(cell):
-            return self.number(cell)
-        if symbols(cell) is not None:
-            return cell
-        raise ValueError(f"holds {quote(cell)}, which {_why_no_formula(cell)}")
+        """The cell's value, or the cell itself if it is a formula and those are allowed.
 
-    def number(self, cell: str) -> float:
-        """The cell's value. The ValueError continues a sentence that starts with its place."""
+        The ValueError continues a sentence that starts with the cell's place.
+        """
         if not cell:
             raise ValueError("is empty; write 0 if the payoff is zero")
         try:
-            return self._number(cell)
+            return self._number(found) if (found := _match(cell)) else self._formula(cell)
         except ValueError as error:
             raise ValueError(f"holds {quote(cell)}, which {error}") from None
 
-    def _number(self, cell: str) -> float:
-        found = _match(cell)
-        if found is None:
-            raise ValueError(_fault(cell))
+    def _formula(self, cell: str) -> str:
+        if self._formulas and symbols(cell) is not None:
+            return cell
+        fault = _fault(cell)
+        if self._formulas and fault == _NO_NUMBER:
+            try:
+                parse_formula(cell)
+            except ValueError as error:
+                fault = f"is not a number, and {error}"
+        raise ValueError(fault)
+
+    def _number(self, found: re.Match[str]) -> float:
         if found["whole"]:
             whole, part, of = map(int, found.group("whole", "part", "of"))
             if part >= of:
@@ -234,17 +235,6 @@ def _fault(cell: str) -> str:
     return _NO_NUMBER
 
 
-def _why_no_formula(cell: str) -> str:
-    try:
-        parse_formula(cell)
-    except ValueError as error:
-        return f"is not a number, and {error}"
-    return _NO_NUMBER
-
-
 def parse_cell(text: str) -> float | str:
-    """A payoff typed on its own; a formula is returned as text.
-
-    The ValueError continues a sentence that starts with the payoff's place.
-    """
+    """A payoff typed on its own, read as by `Notation.payoff`."""
     return Notation(formulas=True).payoff(" ".join(tidy(text).split()))

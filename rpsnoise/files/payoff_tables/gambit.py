@@ -49,9 +49,9 @@ def gambit_square(text: str, remarks: Remarks) -> Square:
     own, other = names
     if own != other and len(set(own)) == d and set(own) == set(other):
         columns = [other.index(name) + 1 for name in own]
-        remarks.doubt("The columns were put in the order of the rows, by their names.")
+        remarks.doubts.append("The columns were put in the order of the rows, by their names.")
     elif own != other:
-        remarks.doubt(
+        remarks.doubts.append(
             "The players' strategies have different names. They were paired in their order, "
             "and the first player's names were kept."
         )

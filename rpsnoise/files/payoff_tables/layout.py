@@ -28,12 +28,12 @@ def find_square(table: Table, remarks: Remarks) -> Square:
     header = None
     if _heads_with_numbers(body, table.enclosed):
         header, *body = body
-        remarks.doubt(f"Row {header.number} was taken to name the columns, not as payoffs.")
+        remarks.doubts.append(f"Row {header.number} was taken to name the columns, not as payoffs.")
     if len(body) > MOST_TYPES:
         raise ValueError(f"The table has {len(body)} rows; a game has at most {MOST_TYPES} types.")
     columns = _columns(body)
     while len(columns) > 3 and _is_margin(body, *columns[:2]):
-        remarks.doubt(f"Column {columns[0]} was skipped as a margin.")
+        remarks.doubts.append(f"Column {columns[0]} was skipped as a margin.")
         body = [_without(row, columns[0]) for row in body]
         columns = columns[1:]
     if above and table.separator != " " and _is_text_column(above[-1], body, columns):
@@ -59,20 +59,20 @@ def _remark_on_lone_names(
 ) -> None:
     """Names on only one side have nothing to confirm them, so say if they may be something else."""
     if header and separator == " " and any(len(name) > 1 for name in names):
-        remarks.doubt(
+        remarks.doubts.append(
             f"Row {header.number}, {quote(header.text)}, was read as the types' names. "
             "If it is a title, delete it."
         )
     elif odd := [name for name in names if re.match(r"[-−]\w", name)]:
-        remarks.doubt(f"{quote(odd[0])} was read as a name, and not as a payoff.")
+        remarks.doubts.append(f"{quote(odd[0])} was read as a name, and not as a payoff.")
     elif not header and (odd := [name for name in names if re.search(r": \S*\d$", name)]):
-        remarks.doubt(f"The number in {quote(odd[0])} was read as part of a name.")
+        remarks.doubts.append(f"The number in {quote(odd[0])} was read as part of a name.")
 
 
 def _remark_on_skipped(texts: list[str], remarks: Remarks) -> None:
     if texts:
         more = f" and {len(texts) - 1} more" if len(texts) > 1 else ""
-        remarks.doubt(f"Skipped as a title or note: {quote(texts[0])}{more}.")
+        remarks.doubts.append(f"Skipped as a title or note: {quote(texts[0])}{more}.")
 
 
 def _holds_payoffs(row: Row) -> bool:
@@ -93,11 +93,11 @@ def _sections(table: Table) -> tuple[list[Row], list[Row], list[Row]]:
     start, stop = sure[0], sure[-1] + 1
     last = rows[sure[-1]]
     named = are_names([rows[i].texts[0] for i in sure])
-    short = stop - start < len(last.cells) - named
 
     def belongs(row: Row, neighbour: Row, under: bool) -> bool:
         if abs(row.number - neighbour.number) > 1 or is_caption(row.text):
             return False
+        short = stop - start < len(last.cells) - named
         faulty = sum(not is_word(cell) for cell in row.texts)
         if under:
             alike = len(row.cells) == len(last.cells) and (table.separator != " " or faulty > 0)
@@ -108,10 +108,8 @@ def _sections(table: Table) -> tuple[list[Row], list[Row], list[Row]]:
 
     while start > 0 and belongs(rows[start - 1], rows[start], under=False):
         start -= 1
-        short = stop - start < len(last.cells) - named
     while stop < len(rows) and (table.enclosed or belongs(rows[stop], rows[stop - 1], under=True)):
         stop += 1
-        short = stop - start < len(last.cells) - named
     if table.enclosed and start > 1:
         start = 0
     for row in rows[:start]:
@@ -195,7 +193,7 @@ def _without_text_column(
     if len(columns) == len(body) + 1 and all(side) and share_names(top.texts, side):
         body = [Row(row.number, {0: n, **row.cells}) for n, row in zip(side, body, strict=True)]
     else:
-        remarks.doubt(f"Column {last} was skipped as comments.")
+        remarks.doubts.append(f"Column {last} was skipped as comments.")
     return [*above[:-1], top], body
 
 

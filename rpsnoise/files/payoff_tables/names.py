@@ -53,7 +53,7 @@ def match_names(
                 "rows. If it names the columns, start it with an empty cell or an indent; "
                 "if it is a title, delete it."
             )
-        remarks.doubt("The columns were put in the order of the rows, by their names.")
+        remarks.doubts.append("The columns were put in the order of the rows, by their names.")
     return Square(body, [columns[i] for i in order], labels)
 
 

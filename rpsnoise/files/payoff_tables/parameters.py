@@ -17,13 +17,11 @@ _ARITHMETIC = re.compile(r"[-+*/] ?[^\W\d]\b|\b[^\W\d] ?[-+*/]|\\frac")
 
 
 class Reading(NamedTuple):
-    """A game, with sentences on how it was read."""
+    """A game, with the `Remarks` on how it was read."""
 
     game: MatrixGame
     notes: tuple[str, ...] = ()
-    """What was decided and leaves no doubt."""
     doubts: tuple[str, ...] = ()
-    """Guesses, skips and reorderings that could make it another game than was meant."""
 
 
 class Values(NamedTuple):
@@ -73,7 +71,7 @@ def read_square(square: Square, values: Values, remarks: Remarks) -> Reading:
             chosen = {name: values.missing / (2 + i) for i, name in enumerate(unknown)}
             game = MatrixGame(payoffs, square.labels, parameters=known | chosen)
         listed = ", ".join(f"{name} = {value:.3g}" for name, value in list(chosen.items())[:10])
-        remarks.doubt(f"Letters were read as parameters, which start at {listed}.")
+        remarks.doubts.append(f"Letters were read as parameters, which start at {listed}.")
     return Reading(game, tuple(remarks.notes), tuple(remarks.doubts))
 
 
@@ -127,7 +125,9 @@ def _instead_of(fault: ValueError, table: Table, values: Values) -> Reading:
         raise fault
     headless = square.rows[0].number == table.rows[0].number
     if headless and square.labels and not (values.given or is_heading(square.labels[0])):
-        remarks.doubt(f"{quote(square.labels[0])} and the cells below it were read as names.")
+        remarks.doubts.append(
+            f"{quote(square.labels[0])} and the cells below it were read as names."
+        )
     return read_square(square, values, remarks)
 
 

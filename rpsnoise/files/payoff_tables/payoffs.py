@@ -83,7 +83,7 @@ def _same(one: float | str, other: float | str) -> bool:
 
 def _own_payoffs(square: Square, pairs: _Pairs, remarks: Remarks) -> Payoffs:
     if not pairs.unmirrored:
-        remarks.note("Each cell held both players' payoffs; the first were taken.")
+        remarks.notes.append("Each cell held both players' payoffs; the first were taken.")
         return pairs.own
     i, j = pairs.unmirrored[0]
     if i == j:
@@ -102,17 +102,17 @@ def _remark_on_notation(cells: list[str], notation: Notation, remarks: Remarks) 
     with_commas = [cell for cell in cells if halves(cell) and is_number(cell)]
     fractions = [found for cell in cells if (found := _SLASHED.fullmatch(cell))]
     if "," in notation.decimal and len(with_commas) >= len(cells) - 1:
-        remarks.doubt(
+        remarks.doubts.append(
             f"Cells such as {quote(with_commas[0])} were read as decimals, but may be the pairs "
             f"of an asymmetric game. {advice} Write decimals with a point to be sure."
         )
     elif "," in notation.decimal:
-        remarks.note("Commas were read as decimal marks.")
+        remarks.notes.append("Commas were read as decimal marks.")
     odd = [found[0] for found in fractions if not _in_lowest_terms(found[1], found[2])]
     if odd and len(fractions) >= len(cells) - 1:
-        remarks.doubt(f"Cells such as {quote(odd[0])} were read as fractions. {advice}")
+        remarks.doubts.append(f"Cells such as {quote(odd[0])} were read as fractions. {advice}")
     if notation.thousands:
-        remarks.doubt(
+        remarks.doubts.append(
             f"The mark in {quote(notation.thousands[0])} was taken to separate thousands, "
             "as it does in another cell."
         )

@@ -75,15 +75,9 @@ class Remarks:
     """What the user should know about a reading."""
 
     notes: list[str] = field(default_factory=list)
+    """Decisions that cannot have changed the game. Only pages show them."""
     doubts: list[str] = field(default_factory=list)
-
-    def note(self, sentence: str) -> None:
-        """A decision that cannot have changed the game. Only pages show it."""
-        self.notes.append(sentence)
-
-    def doubt(self, sentence: str) -> None:
-        """A guess, skip or reordering that could have. In Python it is a warning."""
-        self.doubts.append(sentence)
+    """Guesses, skips and reorderings that could have. In Python they are warnings."""
 
 
 def make_row(number: int, cells: Iterable[str]) -> Row:

@@ -37,7 +37,7 @@ def check_shape(
         for column in columns:
             if not is_payoff(cell := row.cells.get(column, "")):
                 try:
-                    Notation().number(cell)
+                    Notation().payoff(cell)
                 except ValueError as error:
                     raise ValueError(f"Row {row.number}, column {column} {error}.") from None
     spanned = {*range(columns[0], columns[-1]), *(header.cells if header else ())}

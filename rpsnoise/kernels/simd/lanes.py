@@ -347,10 +347,8 @@ def _store(
 def _slice(
     context: Context, builder: ir.IRBuilder, signature: Signature, args: NumbaObject
 ) -> ir.Value:
-    part, length = (
-        context.make_helper(builder, signature.args[1], args[1]),
-        _length(context, builder, signature, args),
-    )
+    part = context.make_helper(builder, signature.args[1], args[1])
+    length = _length(context, builder, signature, args)
     stop = builder.select(builder.icmp_signed("<", part.stop, length), part.stop, length)
     start = _start(builder, signature.args[0], args[0], part.start)
     return cgutils.make_anonymous_struct(builder, [start, builder.sub(stop, part.start)])

@@ -72,7 +72,7 @@ class _Smooth(Flow):
         super().__init__(model, x0)
         self._drift, self._x = drift_function(model), np.zeros(self.d)
 
-    def _velocity(self, u: np.ndarray, t: float) -> np.ndarray:
+    def _velocity(self, t: float, u: np.ndarray) -> np.ndarray:
         control.check()
         z = np.exp(u - max(u.tolist()))  # on a few numbers, lists are quicker than NumPy
         z *= (1 + self.d * self.shift) / sum(z.tolist())
@@ -81,8 +81,9 @@ class _Smooth(Flow):
         return self._drift(self._x)[self.present] / z
 
     def follow(self, u: np.ndarray, t: np.ndarray) -> np.ndarray:
+        accuracy = {"rtol": 1e-13, "atol": 1e-12, "mxstep": 10**9}
         path, report = odeint(
-            self._velocity, u, t - t[0], rtol=1e-13, atol=1e-12, mxstep=10**9, full_output=True
+            self._velocity, u, t - t[0], tfirst=True, full_output=True, **accuracy
         )
         if report["message"] != "Integration successful." or not np.isfinite(path).all():
             raise _cannot_follow(t[-1])
@@ -95,12 +96,9 @@ class _Stiff(_Smooth):
     resolution = 1e-8
 
     def follow(self, u: np.ndarray, t: np.ndarray) -> np.ndarray:
-        def velocity(t: float, u: np.ndarray) -> np.ndarray:
-            return self._velocity(u, t)
-
         with np.errstate(all="ignore"):
             path = solve_ivp(
-                velocity, (0, t[-1] - t[0]), u, "Radau", t - t[0], rtol=1e-10, atol=1e-9
+                self._velocity, (0, t[-1] - t[0]), u, "Radau", t - t[0], rtol=1e-10, atol=1e-9
             )
         if not path.success or not np.isfinite(path.y).all():
             raise _cannot_follow(t[-1])

@@ -10,7 +10,7 @@ from ...model.inputs import checks
 from ...model.inputs.simplex import frequencies, lattice
 from ...model.model import Model
 from ...runtime.refusals import TooLarge, TooManyTypes, Unresolved
-from ..estimates import Estimate, Field, certain
+from ..estimates import Estimate, Field, Values, certain
 from ..master_equation import exact
 from .mesh import Mesh
 
@@ -77,6 +77,8 @@ def _extrapolated(meshes: list[Mesh], x: np.ndarray, usual: float) -> tuple[np.n
 class _Meshes:
     """Ever finer meshes, until they agree or the ladder ends."""
 
+    is_exact = False
+
     def __init__(
         self, model: Model, types: np.ndarray, ladder: tuple[int, ...], tolerance: Tolerance
     ) -> None:
@@ -116,27 +118,22 @@ class _Meshes:
         time, time_error = float(value[-1]), float(error[-1])
         return Estimate(value[:d], time, conditional, error[:d], time_error, conditional_error)
 
-    def values(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def values(self, x: np.ndarray) -> Values:
         value, error = _extrapolated(self._meshes, x, self._usual)
-        corner = x.max(axis=1) == 1
-        value[~(self._sound & (_ROUGH.share(value, error) <= 1))] = np.nan
-        value[corner, : x.shape[1]], value[corner, -1] = x[corner], 0
-        return value[:, : x.shape[1]], value[:, -1]
+        d, corner = x.shape[1], x.max(axis=1) == 1
+        unknown = ~(self._sound & (_ROUGH.share(value, error) <= 1))
+        value[unknown], error[unknown] = np.nan, np.nan
+        value[corner, :d], value[corner, -1], error[corner] = x[corner], 0, 0
+        return Values(value[:, :d], value[:, -1], error[:, :d], error[:, -1])
 
 
-class _Lattice:
+class _Lattice(exact.LatticeField):
     """The finest mesh that there is: a node for every state."""
 
-    def __init__(self, model: Model, types: np.ndarray) -> None:
-        self._field = exact.face_field(model, types)
-
     def at(self, x: np.ndarray) -> Estimate:
-        probability, time, conditional = self._field.between(x)[:3]
+        probability, time, conditional = self.between(x)[:3]
         errors = _FLOOR * probability, _FLOOR * time, _FLOOR * conditional
         return Estimate(probability, time, conditional, *errors)
-
-    def values(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._field.values(x)
 
 
 class MeshField:
@@ -169,6 +166,11 @@ class MeshField:
             self._faces[tuple(types)] = self._solve(self._types[types])
         return self._faces[tuple(types)]
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether the population is so small that each state is a node."""
+        return self.face(np.arange(self._d)).is_exact
+
     def at(self, x: np.ndarray) -> Estimate:
         """From the frequencies x, which need not be whole counts."""
         x = frequencies(x, self._d)
@@ -177,7 +179,7 @@ class MeshField:
             return certain(np.ones(1), 0.0, np.zeros(1)).among(types, self._d)
         return self.face(types).at(x[types]).among(types, self._d)
 
-    def values(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def values(self, x: np.ndarray) -> Values:
         """Probabilities and times at x (n, d); NaN where they are not even roughly resolved."""
         return self.face(np.arange(self._d)).values(frequencies(x, self._d))
 

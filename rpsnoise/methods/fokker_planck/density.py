@@ -14,7 +14,7 @@ from scipy.interpolate import PchipInterpolator
 from ...model.inputs.simplex import lattice
 from ...model.model import Model
 from ..master_equation import extended_range, lattice_rates
-from .grid import REACH, Grid, factorised, refined
+from .grid import REACH, Grid, factorised
 
 _OVERLAP = REACH + 1  # layers of nodes that a patch takes from its neighbours
 
@@ -80,9 +80,9 @@ class Density:
             @ borrowed
             @ sparse.diags_array(1 / self._area)
         )
-        self._matrix = sparse.csc_array(sparse.diags_array(1.0 * self._own) @ outflow + borrowed)
+        matrix = sparse.csc_array(sparse.diags_array(1.0 * self._own) @ outflow + borrowed)
         del columns, loss, outflow, borrowed  # before the solver takes its memory
-        self._factors = factorised(self._matrix)
+        self._solve = factorised(matrix)
 
         # Each patch's share of a state falls smoothly to zero where another type is the commonest.
         lead = (self.x[:, :, None] - self.x[:, None, :]) * grid.M / 1.5
@@ -104,13 +104,11 @@ class Density:
 
     def free_memory(self) -> None:
         """Drop the equations, after which `is_reached_from` cannot be asked."""
-        del self._factors, self._matrix
+        del self._solve
 
     def _collected(self, source: np.ndarray) -> np.ndarray:
         """The steps that populations from `source` spend at each node before they leak away."""
-        if self._factors is None:
-            return np.full(len(source), np.nan)
-        return refined(self._matrix, self._factors, source * self._own)
+        return self._solve(source * self._own)
 
     def _masses(self, solution: np.ndarray) -> np.ndarray:
         return self._share * solution / (self._share @ solution)

@@ -8,18 +8,18 @@ to fourth order, and on unit cells it is the master equation itself. Where patch
 takes its outer values from its neighbour.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 
 from ...runtime.control import check
 from ..master_equation.chain import moves
 
 REACH = 2
 _STENCIL = np.arange(2 * REACH + 1)
-_POWERS = _STENCIL[1:]
 # For a node that is k-th in its stencil: from values to the coefficients of t¹ … t⁴ about the node.
 _TAYLOR = np.stack([np.linalg.inv((_STENCIL - k)[:, None] ** _STENCIL)[1:] for k in _STENCIL])
 
@@ -150,20 +150,20 @@ class Grid:
         return self._numbers(patch, stencils), _outer(weights, np.multiply)
 
 
-def factorised(matrix: sparse.csc_array) -> SuperLU | None:
-    """The LU factors, or None if the matrix is singular.
+def factorised(matrix: sparse.csc_array) -> Callable[[np.ndarray], np.ndarray]:
+    """A function that solves the equations for a right-hand side; NaN if they are singular.
 
-    Pivoting would fill the factors; a step of `refined` makes up for it.
+    Pivoting would fill the LU factors; a step of refinement makes up for it.
     """
     check()
     try:
-        return splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, options={"SymmetricMode": True})
+        factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, options={"SymmetricMode": True})
     except RuntimeError:
-        return None
+        return lambda right: np.full(right.shape, np.nan)
 
+    def solve(right: np.ndarray) -> np.ndarray:
+        check()
+        first = factors.solve(right)
+        return first + factors.solve(right - matrix @ first)
 
-def refined(matrix: sparse.csc_array, factors: SuperLU, right: np.ndarray) -> np.ndarray:
-    """The solution of the equations for this right-hand side."""
-    check()
-    first = factors.solve(right)
-    return first + factors.solve(right - matrix @ first)
+    return solve

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ...model.model import Model
 from ..master_equation import extended_range, lattice_rates
-from .grid import Grid, factorised, refined
+from .grid import Grid, factorised
 
 
 class Mesh:
@@ -46,7 +46,11 @@ class Mesh:
         wins, pace = np.zeros((size, d)), np.zeros((size, 1))
         wins[corner], pace[inner, 0] = np.eye(d), scale / N
         self._solution = np.zeros((size, 2 * d))
-        self._solution[used] = _solve(matrix, wins[used], pace[used])
+        solve = factorised(matrix)
+        with np.errstate(all="ignore"):
+            # The probabilities, from their values in the corners, then the times that they weight.
+            probability = solve(wins[used])
+            self._solution[used] = np.hstack([probability, solve(pace[used] * probability)])
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """The solution, (n, 2 d), at the frequencies x; NaN if the equations have none."""
@@ -54,12 +58,3 @@ class Mesh:
         starts = np.arange(len(x) + 1) * columns.shape[1]
         shape = len(x), len(self._solution)
         return sparse.csr_array((weights.ravel(), columns.ravel(), starts), shape) @ self._solution
-
-
-def _solve(matrix: sparse.csc_array, wins: np.ndarray, pace: np.ndarray) -> np.ndarray:
-    """The probabilities, from their values in the corners, and then the times that they weight."""
-    if (factors := factorised(matrix)) is None:
-        return np.full((len(wins), 2 * wins.shape[1]), np.nan)
-    with np.errstate(all="ignore"):
-        probability = refined(matrix, factors, wins)
-        return np.hstack([probability, refined(matrix, factors, pace * probability)])

@@ -121,10 +121,8 @@ class Chain:
         self._batches = np.split(fronts, np.flatnonzero(np.diff(start // _SLICE)) + 1)
 
     def _solve(self, values: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        values, part = (
-            extended_range.pack(*values),
-            np.empty((2, self._fronts["size"].max())),
-        )
+        values = extended_range.pack(*values)
+        part = np.empty((2, self._fronts["size"].max()))
         for fronts in self._batches:
             check()
             elimination.substitute(fronts, self._members, first, values, part, True)

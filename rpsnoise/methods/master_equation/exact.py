@@ -8,7 +8,7 @@ from ...runtime import parallel
 from ...runtime.control import warn
 from ...runtime.refusals import NeverAbsorbs, SeveralStationaryStates
 from ...runtime.warning_classes import PrecisionWarning
-from ..estimates import Estimate, certain
+from ..estimates import Estimate, Values, certain
 from ..existence import lasting_types
 from . import extended_range, lattice_rates, size_limits
 from .chain import Chain, layout
@@ -32,12 +32,16 @@ def _tails(counts: np.ndarray) -> np.ndarray:
     return np.cumsum(counts[:, :0:-1], axis=1)[:, ::-1]
 
 
-def _eliminated(model: Model, types: np.ndarray, counts: np.ndarray) -> Chain:
-    """The chain on a lattice. The progress bar is left at `_ELIMINATED`."""
+def _eliminated(model: Model, types: np.ndarray) -> tuple[np.ndarray, Chain]:
+    """The lattice of these types, and its chain. The progress bar is left at `_ELIMINATED`."""
+    N, d = model.N, len(types)
+    size_limits.require(f"the lattice of N = {N} with {d} types", size_limits.cost(N, d))
+    lattice_rates.require_digits(model)
+    counts = lattice(N, d)
     plan = layout(counts)
     parallel.report(_PREPARED / 2)
     rates = lattice_rates.rates(model, types, counts)
-    return Chain(
+    return counts, Chain(
         plan, rates, lambda done: parallel.report(_PREPARED + done * (_ELIMINATED - _PREPARED))
     )
 
@@ -45,10 +49,11 @@ def _eliminated(model: Model, types: np.ndarray, counts: np.ndarray) -> Chain:
 class LatticeField:
     """Absorption from every state in which only `types` are present."""
 
+    is_exact = True
+
     def __init__(self, model: Model, types: np.ndarray) -> None:
         N, d = model.N, len(types)
-        counts = lattice(N, d)
-        chain = _eliminated(model, types, counts)
+        counts, chain = _eliminated(model, types)
         self._N, self._d = N, d
         self._trapped = chain.closed & (counts.max(axis=1) < N)
         if self._trapped.any():
@@ -90,10 +95,8 @@ class LatticeField:
                 "rule that sometimes copies the worse type, such as Fermi, or sample up to a t_max"
             )
         wins, time = weights[:, None] * self._probability[states], weights @ self._time[states]
-        probability, conditional = (
-            np.minimum(wins.sum(axis=0), 1),
-            self._conditional[states[0]].copy(),
-        )
+        probability = np.minimum(wins.sum(axis=0), 1)
+        conditional = self._conditional[states[0]].copy()
         if len(states) > 1:
             spent = wins * np.where(wins > 0, self._conditional[states], 0)
             conditional = spent.sum(axis=0) / np.where(probability > 0, probability, np.nan)
@@ -108,38 +111,22 @@ class LatticeField:
         """From the state nearest to the frequencies x."""
         return self.between(round_to_lattice(frequencies(x, self._d), self._N) / self._N)
 
-    def values(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def values(self, x: np.ndarray) -> Values:
         """Probabilities and times at x (n, d), linear between states; NaN if it may not absorb."""
         states, weights = self._around(frequencies(x, self._d))
         probability = np.where(weights[..., None] > 0, self._probability[states], 0)
         time = np.where(weights > 0, self._time[states], 0)
-        return np.minimum((weights[..., None] * probability).sum(1), 1), (weights * time).sum(1)
+        chances = np.minimum((weights[..., None] * probability).sum(1), 1)
+        return Values(chances, (weights * time).sum(1), 0 * chances, 0 * chances[:, 0])
 
 
-def _require_solvable(model: Model, d: int) -> None:
-    N = model.N
-    size_limits.require(f"the lattice of N = {N} with {d} types", size_limits.cost(N, d))
-    lattice_rates.require_digits(model)
-
-
-def face_field(model: Model, types: np.ndarray) -> LatticeField:
-    """Absorption from every start with no other types than these."""
-    _require_solvable(model, len(types))
-    return LatticeField(model, types)
-
-
-def absorption_field(model: Model) -> LatticeField:
-    """Absorption from every start, for a model without mutation."""
-    return face_field(model, np.arange(model.game.n_types))
-
-
-def absorption_at(model: Model, counts: np.ndarray) -> Estimate:
-    """Absorption from one state. Absent types stay absent, so only its face is solved."""
-    counts = np.asarray(counts, dtype=np.int64)
+def absorption_at(model: Model, x: np.ndarray) -> Estimate:
+    """From the state nearest to x. Absent types stay absent, so only its face is solved."""
+    counts = round_to_lattice(np.asarray(x, dtype=float), model.N)
     types = np.flatnonzero(counts)
     if len(types) == 1:
         return certain(np.ones(1), 0.0, np.zeros(1)).among(types, len(counts))
-    return face_field(model, types).between(counts[types] / model.N).among(types, len(counts))
+    return LatticeField(model, types).between(counts[types] / model.N).among(types, len(counts))
 
 
 def stationary_on_face(model: Model, types: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -147,9 +134,7 @@ def stationary_on_face(model: Model, types: np.ndarray) -> tuple[np.ndarray, np.
 
     No mutation may lead from these types to others.
     """
-    _require_solvable(model, len(types))
-    counts = lattice(model.N, len(types))
-    chain = _eliminated(model, types, counts)
+    counts, chain = _eliminated(model, types)
     if chain.closed.sum() > 1:
         one, another = counts[chain.closed][:2].tolist()
         raise SeveralStationaryStates(

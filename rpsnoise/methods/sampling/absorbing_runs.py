@@ -16,9 +16,9 @@ from ...runtime import control
 from ...runtime.refusals import AbsorbsTooSlowly
 from ...runtime.warning_classes import SamplingWarning
 from .. import choice, existence
+from ..choice import METHODS
 from ..estimates import Estimate
 from ..master_equation import exact
-from ..registry import METHODS
 from . import few_individuals, step_bias
 from .batches import Batch
 from .samplers import Sampler
@@ -45,13 +45,6 @@ runs that measure the bias of the time step, if there are any. Checkpoints hold 
 
 def _total(outcomes: Iterable[Sequence[int]]) -> Outcome:
     return Outcome(*map(sum, zip(*outcomes, strict=True)))
-
-
-class Summary(NamedTuple):
-    """What all the runs came to."""
-
-    estimate: Estimate
-    unfinished: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +78,7 @@ class AbsorbingRuns:
         quick = choice.candidates("absorption", self.model, choice.AUTO.only_quick(), self.x0)
         if METHODS["exact"] in quick and existence.may_trap(self.model):
             with control.scope():
-                exact.absorption_at(self.model, round_to_lattice(self.x0, self.model.N))
+                exact.absorption_at(self.model, self.x0)
 
     def _coarse(self) -> "AbsorbingRuns | None":
         """Fewer runs with a longer step, at a sixteenth of the cost."""
@@ -129,8 +122,8 @@ class AbsorbingRuns:
             tally.append(Outcome(len(ticks), sum(ticks), sum(tick * tick for tick in ticks)))
         return tally
 
-    def summarise(self, tallies: Iterable[Sequence[Sequence[int]]]) -> Summary:
-        """The estimate from all the runs, with warnings of what its errors do not hold."""
+    def summarise(self, tallies: Iterable[Sequence[Sequence[int]]]) -> tuple[Estimate, int]:
+        """The estimate and the unfinished runs, with warnings of what the errors do not hold."""
         # Runs with a longer step count only if every tally has them.
         totals, rows = list(map(_total, zip(*tallies, strict=False))), len(self.x0) + 1
         outcomes, coarse_outcomes = totals[:rows], totals[rows:]
@@ -151,7 +144,7 @@ class AbsorbingRuns:
         # Over a few steps, the two samples would differ by the rounding of their times.
         if coarse_outcomes and (coarse := self._coarse()) and found.time > 50 * coarse.tally_tick:
             step_bias.compare_absorption(found, coarse._estimate(coarse_outcomes), self.tally_tick)
-        return Summary(found, unfinished)
+        return found, unfinished
 
     def _check_rare_slow_outcome(self, outcomes: Tally) -> None:
         """A standard error means little if most of the variance comes from a rare outcome."""
@@ -196,8 +189,8 @@ def end_in_time(model: Model, x: np.ndarray) -> bool:
     x, scheme = round_to_lattice(x, model.N) / model.N, leaps(model)
     assert isinstance(choice.FALLBACK, Sampler)
     few = AbsorbingRuns(model, choice.FALLBACK, scheme, x, 32, None, 0, scheme.tick)
-    usual = few.summarise([few.sample(0, few.runs)]).estimate.time
-    many = replace(few, runs=10_000, t_max=min(100 * usual + 100, few._horizon))
+    usual, _ = few.summarise([few.sample(0, few.runs)])
+    many = replace(few, runs=10_000, t_max=min(100 * usual.time + 100, few._horizon))
     with suppress(control.Cancelled):  # the runs so far must do
         for first in range(0, many.runs, 256):
             if many.sample(first, 256)[-1].runs:

@@ -26,13 +26,17 @@ class Sampler(Method):
         return True
 
 
+def _leap_outlook(question: str, model: Model, d: int) -> Outlook:
+    """A time average always ends, but a run may never be absorbed."""
+    return Outlook(sure=question != "absorption")
+
+
 SAMPLERS = (
     Sampler(
         name="leap",
         title="Leaps",
         whole_individuals=True,
-        # A time average always ends, but a run may never be absorbed.
-        outlook=lambda question, model, d: Outlook(sure=question != "absorption"),
+        outlook=_leap_outlook,
         scheme=schemes.leaps,
     ),
     Sampler(name="sde", title="SDE", whole_individuals=False, scheme=schemes.langevin_steps),

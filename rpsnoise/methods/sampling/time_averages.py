@@ -6,7 +6,6 @@ they reveal a population that stays where it started.
 """
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -32,8 +31,7 @@ _PIECES = 4
 _MOVES_PER_SAMPLE = 512
 
 
-@dataclass(frozen=True)
-class Average:
+class Average(NamedTuple):
     """What one stretch of all the chains gave."""
 
     mean: np.ndarray

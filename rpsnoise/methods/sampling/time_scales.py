@@ -150,7 +150,9 @@ def _fixed_points(model: Model) -> Iterator[tuple[np.ndarray, np.ndarray]]:
                 yield model.N * x[face], np.linalg.eigvals(reduced)
 
 
-def _measure(model: Model) -> TimeScales:
+@lru_cache(maxsize=256)
+def _measure(model: Model, function_values: str) -> TimeScales:
+    """`function_values` is only a part of the cache's key."""
     turnover, fastest = _turnover(model), _fastest_rate(model)
     if fastest < 1e-15:
         return TimeScales(turnover, math.inf, ())
@@ -179,12 +181,7 @@ def _measure(model: Model) -> TimeScales:
     return TimeScales(turnover, float(f"{step:.2g}"), tuple(coexistences))
 
 
-@lru_cache(maxsize=256)
-def _remembered(model: Model, function_values: str) -> TimeScales:
-    return _measure(model)
-
-
 def time_scales(model: Model) -> TimeScales:
     """The time scales of a model. They depend on nothing else."""
     # A user's function may read a variable that has changed since.
-    return _remembered(model, fingerprint(model) if model.calls_user_function else "")
+    return _measure(model, fingerprint(model) if model.calls_user_function else "")

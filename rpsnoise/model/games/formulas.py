@@ -75,21 +75,14 @@ class _Token(NamedTuple):
     text: str
 
 
-class _Step(NamedTuple):
-    """One step of a stack calculator."""
-
-    action: str
-    """"number" and "name" push a value; "function" and "operation" combine the latest ones."""
-    text: str
-
-
 class Formula(NamedTuple):
     """A parsed formula."""
 
     text: str
     names: tuple[str, ...]
     """The parameters that it needs, in the order in which they appear."""
-    steps: tuple[_Step, ...]
+    steps: tuple[_Token, ...]
+    """For a stack calculator: each function or sign follows the values that it combines."""
 
     def value(self, parameters: Mapping[str, float]) -> float:
         """The number that it comes to; a ValueError if a parameter is missing or there is none."""
@@ -108,12 +101,12 @@ class Formula(NamedTuple):
 
     def _calculate(self, parameters: Mapping[str, float]) -> float:
         stack: list[float] = []
-        for action, text in self.steps:
-            if action == "number":
+        for kind, text in self.steps:
+            if kind == "number":
                 value = float(text)
-            elif action == "name":
+            elif kind == "name":
                 value = float(parameters[text])
-            elif action == "function":
+            elif kind == "function":
                 value = _FUNCTIONS[text](stack.pop())
             else:
                 right, left = stack.pop(), stack.pop()
@@ -135,7 +128,7 @@ def parse(text: str, known: Collection[str] = ()) -> Formula:
         steps = _Parser(_tokens(text, known)).whole()
     except ValueError as error:
         raise ValueError(f"{text!r:.80} is no formula: {error}") from None
-    names = dict.fromkeys(step.text for step in steps if step.action == "name")
+    names = dict.fromkeys(step.text for step in steps if step.kind == "name")
     return Formula(text.strip(), tuple(names), tuple(steps))
 
 
@@ -184,7 +177,7 @@ class _Parser:
         self._tokens = [_Token("start", ""), *tokens, _Token("end", "")]
         self._place = 1
         self._depth = 0
-        self._steps: list[_Step] = []
+        self._steps: list[_Token] = []
 
     @property
     def _next(self) -> str:
@@ -201,9 +194,9 @@ class _Parser:
         return ValueError(f"'{token.text:.20}' is out of place")
 
     def _apply(self, sign: str) -> None:
-        self._steps.append(_Step("operation", sign))
+        self._steps.append(_Token(sign, sign))
 
-    def whole(self) -> list[_Step]:
+    def whole(self) -> list[_Token]:
         self._group("end")
         return self._steps
 
@@ -258,7 +251,7 @@ class _Parser:
         self._descend()
         if self._next in ("+", "-"):
             sign = self._take().text
-            self._steps.append(_Step("number", sign + "1"))
+            self._steps.append(_Token("number", sign + "1"))
             self._signed_power()
             self._apply("*")
         else:
@@ -289,7 +282,7 @@ class _Parser:
             if self._next not in ("(", "{"):
                 raise ValueError(f"{text} needs its argument in brackets, as in {text}(2)")
             self._atom()
-            self._steps.append(_Step("function", text))
+            self._steps.append(_Token("function", text))
         else:
-            self._steps.append(_Step("number" if kind == "number" else "name", text))
+            self._steps.append(_Token("number" if kind == "number" else "name", text))
         self._depth -= 1

@@ -12,7 +12,7 @@ from ..inputs import checks, labelled
 from ..inputs.aliases import Numbers
 from ..inputs.parameters import Parameters, changed_parameters, checked_parameters
 from ..user.changes import Watch, watch_group, watch_payoffs
-from ..user.functions import PayoffFunction, UserFunction, check_arguments
+from ..user.functions import PayoffFunction, UserFunction, check_arguments, runnable
 from . import groups
 from .cells import MOST_TYPES, Cells, payoff_matrix, read_cells
 from .mean_payoffs import FUNCTION, MATRIX, GameData, payoffs
@@ -357,7 +357,7 @@ class GroupGame(Game):
         check_arguments(user, ("focal", "others"), parameters)
         d = checks.whole("n_types", n_types, 2, MOST_TYPES)
         n = checks.whole("group_size", group_size, 2, groups.LARGEST_GROUP)
-        data = groups.tabulate(partial(payoff, **parameters), d, n)
+        data = groups.tabulate(partial(runnable(payoff), **parameters), d, n)
         watch = watch_group(user, groups.make_ups(d, n), parameters)
         super().__init__(
             d,

@@ -1,5 +1,7 @@
 """States of a population: points of the simplex, and the lattice of whole counts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from . import checks
@@ -32,6 +34,16 @@ def lattice(N: int, d: int) -> np.ndarray:
         counts = np.repeat(counts, ways, axis=0)
         counts = np.column_stack([counts[:, :-1], first, counts[:, -1] - first])
     return counts
+
+
+def face_lattice(N: int, face: Sequence[int], d: int) -> np.ndarray:
+    """The `lattice` of some of d types, with zeros for the others: (n, d)."""
+    return lattice(N, len(face)) @ np.eye(d, dtype=np.int64)[list(face)]
+
+
+def lies_on(face: Sequence[int], states: np.ndarray) -> np.ndarray:
+    """For each state, (..., d), whether it has no other types than those of the face."""
+    return states[..., list(face)].sum(axis=-1) > 1 - 1e-9
 
 
 def round_to_lattice(x: np.ndarray, N: int) -> np.ndarray:

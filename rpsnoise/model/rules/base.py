@@ -1,4 +1,4 @@
-"""What an update rule must state about itself, and what it may. The rules are in `rules`."""
+"""What an update rule must state about itself, and what it may. The rules are in `built_in`."""
 
 import dataclasses
 import math
@@ -20,7 +20,7 @@ class RuleData(NamedTuple):
     """A rule and the population's mutation as plain numbers, which is what a formula receives."""
 
     kind: int
-    """The rule's place in `rules.ALL_RULES`."""
+    """The rule's place in `built_in.ALL_RULES`."""
     pairwise: bool
     constant_sum: float
     """`Rule.constant_sum`, or 0 if the rule claims none."""

@@ -1,6 +1,6 @@
 """The update rules. Each states its formula, range, parameters and shortcuts here and nowhere else.
 
-To add one, write a class like these and export it; `rule_base.Rule` says what it must state.
+To add one, write a class like these and export it; `base.Rule` says what it must state.
 """
 
 import math
@@ -118,6 +118,7 @@ class Fermi(Rule):
 
     title = "Fermi"
     pairwise = True
+    constant_sum = 1.0
     shortcuts = Shortcuts(
         better_spreads=True,
         exponential_odds=True,
@@ -134,10 +135,6 @@ class Fermi(Rule):
 
     def bounds(self, payoffs: PayoffRange) -> dict[str, Bounds]:
         return {}
-
-    @property
-    def constant_sum(self) -> float:
-        return 1.0
 
     @property
     def steepness(self) -> float:
@@ -168,6 +165,8 @@ class Imitation(Rule):
 
     title = "Imitation"
     pairwise = True
+    constant_sum = 1.0
+    steepness = math.inf
     shortcuts = Shortcuts(better_spreads=True, tends_to_imitation=True)
 
     @staticmethod
@@ -177,14 +176,6 @@ class Imitation(Rule):
 
     def bounds(self, payoffs: PayoffRange) -> dict[str, Bounds]:
         return {}
-
-    @property
-    def constant_sum(self) -> float:
-        return 1.0
-
-    @property
-    def steepness(self) -> float:
-        return math.inf
 
     def softened(self, w: float) -> Rule:
         return Fermi(w)
@@ -217,6 +208,7 @@ class Proportional(Rule):
 
     title = "Proportional"
     pairwise = True
+    constant_sum = 1.0
     shortcuts = Shortcuts(better_spreads=True)
 
     @staticmethod
@@ -227,10 +219,6 @@ class Proportional(Rule):
     def bounds(self, payoffs: PayoffRange) -> dict[str, Bounds]:
         reason = "baseline + payoff must be positive"
         return {"baseline": Bounds(above=0.0 - payoffs.lowest, reason=reason)}
-
-    @property
-    def constant_sum(self) -> float:
-        return 1.0
 
     def growth(self, x: np.ndarray, payoffs: np.ndarray) -> Growth:
         fitness = self.baseline + payoffs

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..inputs.parameters import Parameters
-from .functions import UserFunction
+from .functions import UserFunction, runnable
 
 Calls: TypeAlias = list[tuple[Any, ...]]
 """The arguments with which a function is tried."""
@@ -103,7 +103,7 @@ class Watch:
             for call in self._calls:
                 arguments = [a.copy() if isinstance(a, np.ndarray) else a for a in call]
                 try:
-                    answer = self.user.function(*arguments, **parameters)
+                    answer = runnable(self.user.function)(*arguments, **parameters)
                     answer = list(answer.values()) if isinstance(answer, Mapping) else answer
                     found.append(np.array(answer, dtype=float).ravel())
                 except Exception:  # the model may never ask for these arguments

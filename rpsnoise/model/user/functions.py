@@ -2,7 +2,9 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
 import numpy as np
 
@@ -12,6 +14,8 @@ from ..inputs.parameters import Parameters
 
 GAMMA_ROUNDING = 1e-12
 """A γ this far outside [0, 1] is put down to the rounding of the payoffs."""
+
+_refused_by_numba: WeakSet[Any] = WeakSet()
 
 
 class UserFunction:
@@ -34,6 +38,28 @@ class UserFunction:
         import cloudpickle
 
         self.function = cloudpickle.loads(state)
+
+
+def runnable(function: Callable[..., Any]) -> Callable[..., Any]:
+    """What to call in Python: the function, or its source if its own `numba.njit` fails.
+
+    Numba refuses `@` between integers and floats, which NumPy and our own compiler accept.
+    """
+    if type(function) is partial:
+        return partial(runnable(function.func), *function.args, **function.keywords)
+    if not hasattr(function, "py_func"):
+        return function
+    from numba import TypingError  # here, since the model does not otherwise need numba
+
+    def call(*arguments: Any, **parameters: Any) -> Any:
+        if function not in _refused_by_numba:
+            try:
+                return function(*arguments, **parameters)
+            except TypingError:
+                _refused_by_numba.add(function)
+        return function.py_func(*arguments, **parameters)
+
+    return call
 
 
 def check_arguments(user: UserFunction, arguments: tuple[str, ...], parameters: Parameters) -> None:
@@ -61,7 +87,7 @@ class PayoffFunction(NamedTuple):
 
     def __call__(self, x: np.ndarray) -> Numbers:
         """The payoffs at x, in the order of the types."""
-        answer = self.function(x, **self.parameters)
+        answer = runnable(self.function)(x, **self.parameters)
         if isinstance(answer, np.ndarray):
             return answer
         return in_order(answer, self.labels, "the function's answer", absent=None)
@@ -85,6 +111,7 @@ def call_payoffs(function: FunctionOrAddress, x: Rows, out: Rows) -> None:
 
 def call_gamma(function: FunctionOrAddress, model: Row, focal: Row, meet: Row) -> Row:
     """The user's γ where two types can meet (`meet` > 0), and zero elsewhere."""
+    function = runnable(function)
     gamma, where = np.zeros(meet.shape), meet > 0
     pairs = zip(model[where].tolist(), focal[where].tolist(), strict=True)
     gamma[where] = [_probability(function, *pair) for pair in pairs]

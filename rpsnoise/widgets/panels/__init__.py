@@ -1,1 +1,1 @@
-"""One panel a file: it asks `analysis` for a result and draws it."""
+"""A panel shows the picture of one survey. `kinds` lists them all."""

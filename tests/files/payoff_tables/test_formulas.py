@@ -126,6 +126,7 @@ def test_refused_even_with_values_for_every_letter(text, message):
         read_text(text, missing=1.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [*TABLES, "xlsx"])
 def test_random_tables_of_formulas_read_back(form):
     rng, values = random.Random(form), {"a": 2.0, "b": -3.0}

@@ -124,6 +124,7 @@ def reads_as(data, matrix, labels):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", TABLES)
 def test_tables_read_back(form):
     rng, read = random.Random(form), 0
@@ -142,6 +143,7 @@ def test_tables_read_back(form):
     assert read >= 117
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", LITERALS)
 def test_literals_read_back(form):
     rng = random.Random(form)
@@ -175,6 +177,7 @@ def test_workbooks_read_back():
         assert reads_as(workbook([[rng.choice(TITLES)], *rows]), matrix, labels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", TABLES)
 def test_a_faulty_table_is_never_a_game(form):
     rng = random.Random(form)
@@ -204,6 +207,7 @@ def test_a_faulty_table_is_never_a_game(form):
             assert f"{place}{j + 1} " in str(caught.value), text
 
 
+@pytest.mark.slow
 def test_random_text_raises_only_value_errors():
     rng = random.Random(3)
     pieces = [*"0112,,;;\t\n\n\n  -−./e[](){}&|\"'#%=^`:½²\\\0\ud800", "\\\\", "A", "B", "nan"]

@@ -15,7 +15,7 @@ A = [[3, -1], [0.5, 2]]
 
 def parse_number(text):
     """As a cell of a table without formulas is read. `parse_cell` takes formulas too."""
-    return Notation().number(" ".join(tidy(text).split()))
+    return Notation().payoff(" ".join(tidy(text).split()))
 
 
 @pytest.mark.parametrize(
@@ -332,6 +332,7 @@ def test_remarks_say_what_was_decided():
     assert "order of the rows" in order and "decimal marks" in commas and "“Lecture 3”" in title
 
 
+@pytest.mark.slow
 def test_the_largest_game_keeps_every_digit():
     matrix = np.random.default_rng(1).normal(size=(200, 200))
     assert parse_game(str(matrix.tolist())) == MatrixGame(matrix)
@@ -352,6 +353,7 @@ def test_bytes_are_not_text():
         parse_game(b"1 2\n3 4")
 
 
+@pytest.mark.slow
 def test_openpyxl_is_imported_only_for_a_workbook():
     code = "import sys, rpsnoise.files.payoff_tables.reader; sys.exit('openpyxl' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

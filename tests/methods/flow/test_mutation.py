@@ -28,6 +28,7 @@ def test_drift_and_jacobian_are_those_of_the_model(rule):
         assert slope @ direction == pytest.approx(change, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", SMOOTH, ids=repr)
 def test_paths_match_another_integrator(rule):
     model, t = rn.Model(PAPER, rule, mu=0.05, mutation=UNEVEN), np.linspace(0, 20, 5)
@@ -95,6 +96,7 @@ def test_fixed_points_without_selection():
     assert line.kind == "continuum" and np.array_equal(line.points[:, 0], line.points[:, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extra_type", [False, True])
 def test_a_limit_cycle_closes_under_another_integrator(extra_type):
     matrix, mutation = rn.rock_scissors_paper(0.2).matrix, UNEVEN

@@ -8,6 +8,7 @@ from scipy.special import expit
 import rpsnoise as rn
 from rpsnoise.methods.flow import ode
 from rpsnoise.runtime import control
+from tests.deadline import Deadline
 from tests.methods.flow.test_jacobian import RULES
 
 CENTRE = np.array([1 / 2, 1 / 3, 1 / 6])
@@ -25,6 +26,7 @@ def plain(model, x0, t):
     return path.y.T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", SMOOTH, ids=repr)
 def test_every_smooth_rule_matches_another_integrator(rule):
     game, t = rn.catalogue["voluntary public goods"], np.linspace(0, 30, 7)
@@ -137,7 +139,7 @@ def test_strong_selection_is_stiff_but_no_trouble():
 
 @pytest.mark.parametrize("rule", [rn.Fermi(), rn.Imitation()], ids=repr)
 def test_it_can_be_cancelled(rule):
-    with control.scope(seconds=0.05), pytest.raises(control.OutOfTime):
+    with control.scope(Deadline(0.05)), pytest.raises(control.Cancelled):
         ode.integrate(paper(0.8, rule, mu=1e-3), START, np.array([0, 1e9]))
 
 

@@ -12,6 +12,7 @@ HAWK_DOVE = rn.MatrixGame([[-1, 2], [0, 1]])
 SMOOTH = {name: rule for name, rule in NAMED_RULES.items() if rule().steepness < np.inf}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", SMOOTH.values(), ids=SMOOTH)
 @pytest.mark.parametrize("mu", [0, 0.02])
 def test_the_formula_alone_gives_the_same_fixed_points(rule, mu, monkeypatch):
@@ -46,6 +47,7 @@ def test_the_steepest_birth_and_death_follows_the_best_reply():
     assert rn.fixed_points(model)[0].kind == "not differentiable"
 
 
+@pytest.mark.slow
 def test_a_focus_that_spins_very_fast_is_reached():
     model = rn.Model(PAPER, rn.ExponentialMoran(1e5))
     path = rn.trajectory(model, [0.3, 0.3, 0.4], method="ode", t_max=500)

@@ -5,9 +5,10 @@ from scipy.special import digamma
 import rpsnoise as rn
 from rpsnoise.methods.fokker_planck import backward
 from rpsnoise.methods.fokker_planck.mesh import Mesh
-from rpsnoise.methods.master_equation import exact
 from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
+from tests.deadline import Deadline
+from tests.exact_field import exact_field
 
 PAPER = rn.rock_scissors_paper(1.4)
 CENTRE = np.array([1 / 2, 1 / 3, 1 / 6])
@@ -26,6 +27,7 @@ def assert_covers(found, truth, probability=0.003, time=0.02):
 
 
 # From a sparse LU solve of the master equation.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("N", "probability", "time"),
     [
@@ -50,6 +52,7 @@ def test_the_papers_headline_point():
     np.testing.assert_allclose([found.time, *found.conditional_time], 875.3, rtol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -61,7 +64,7 @@ def test_the_papers_headline_point():
 )
 def test_any_start_against_the_exact_answer(model):
     truth, fine, coarse = (
-        exact.absorption_field(model),
+        exact_field(model),
         *(backward.absorption_field(model, m) for m in (None, 60)),
     )
     starts = [(328, 1, 1), (1, 1, 328), (1, 165, 164), (3, 320, 7), (110, 110, 110), (40, 200, 90)]
@@ -81,6 +84,7 @@ def test_the_meshes_converge_at_least_at_fourth_order():
     assert abs(errors[1]) < abs(errors[0]) / 2**4 < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [10**6, 10**10])
 @pytest.mark.parametrize("x", [[0.3, 0.7], [0.2, 0.3, 0.5]])
 def test_neutral_drift(N, x):
@@ -102,12 +106,13 @@ def test_a_few_mutants_among_very_many_follow_the_chain_and_not_its_diffusion_li
 
 def test_two_types_on_either_side_of_a_threshold():
     model = rn.Model(rn.MatrixGame([[1, 0], [0, 2]]), N=60_000)
-    truth, field = exact.absorption_field(model), backward.absorption_field(model)
+    truth, field = exact_field(model), backward.absorption_field(model)
     for X in 1, 30_000, 39_800, 40_000, 40_300, 59_999:
         x = np.array([X, 60_000 - X]) / 60_000
         assert_covers(field.at(x), truth.at(x))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "x"),
     [
@@ -124,18 +129,18 @@ def test_two_types_on_either_side_of_a_threshold():
 )
 def test_it_refuses_what_it_cannot_resolve(model, x):
     field = backward.absorption_field(model)
-    with pytest.raises(ValueError, match=r"cannot resolve.*'exact'"):
+    with pytest.raises(ValueError, match="cannot resolve"):
         field.at(x)
     assert np.isnan(field.values(np.array([x]))[0]).all()
 
 
 def test_it_refuses_what_it_is_not_made_for():
-    with pytest.raises(ValueError, match=r"two or three types.*'leap'"):
+    with pytest.raises(ValueError, match="two or three types"):
         backward.absorption_field(rn.Model(rn.MatrixGame(np.eye(4))))
     with pytest.raises(ValueError, match="up to 1e12"):
         backward.absorption_field(rn.Model(PAPER, N=10**13))
 
 
 def test_a_solve_can_be_cancelled():
-    with pytest.raises(control.OutOfTime), control.scope(seconds=0):
+    with pytest.raises(control.Cancelled), control.scope(Deadline(0)):
         backward.absorption_field(rn.Model(PAPER))

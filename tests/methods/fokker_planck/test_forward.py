@@ -5,6 +5,7 @@ from scipy import stats
 import rpsnoise as rn
 from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
+from tests.deadline import Deadline
 
 PAPER = rn.rock_scissors_paper(1.4)
 
@@ -19,6 +20,7 @@ def assert_covered(found, mean, std):
     assert found.mean_error.max() <= 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -34,6 +36,7 @@ def test_moments_and_density_are_those_of_the_master_equation(model):
     assert abs(found.probability - truth.probability).sum() < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "N"), [(2, 10**6), (2, 10**8), (3, 10**5)])
 @pytest.mark.parametrize("mutants", [0.01, 300])
 def test_neutral_drift_is_dirichlet_multinomial(d, N, mutants):
@@ -51,6 +54,7 @@ def test_a_narrow_peak_is_the_linear_noise():
     assert (abs(found.std - gaussian.std) < gaussian.std_error).all()
 
 
+@pytest.mark.slow
 def test_a_large_population_lies_along_the_limit_cycle():
     model = rn.Model(rn.rock_scissors_paper(0.2), N=40_000, mu=0.003)
     found, cycle = by_pde(model), rn.limit_cycle(model).x[:-1]
@@ -68,6 +72,7 @@ def test_types_that_get_no_mutants_are_absent():
     assert by_pde(model.replace(mutation=[[1, 0, 0]] * 3)).mean.tolist() == [1, 0, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "reason"),
     [
@@ -83,5 +88,5 @@ def test_what_is_refused(model, reason):
 
 
 def test_a_solve_can_be_cancelled():
-    with pytest.raises(control.OutOfTime), control.scope(seconds=0):
+    with pytest.raises(control.Cancelled), control.scope(Deadline(0)):
         by_pde(rn.Model(PAPER, mu=0.01))

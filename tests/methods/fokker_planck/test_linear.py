@@ -51,6 +51,7 @@ def circling(x):
     return np.roll(x, 1) - np.roll(x, -1) + outwards * x
 
 
+@pytest.mark.slow
 def test_a_limit_cycle_round_the_stable_point_is_noticed():
     model = rn.Model(rn.FunctionGame(circling, 3), rn.Fermi(1), 10**6, 0.001)
     assert rn.fixed_points(model)[0].kind == "stable focus"

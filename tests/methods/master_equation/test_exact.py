@@ -9,6 +9,7 @@ from rpsnoise.methods.master_equation import chain, exact, size_limits
 from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
 from tests import master_equation as master
+from tests.exact_field import exact_field
 
 PAPER = rn.rock_scissors_paper(1.4)
 WELL = rn.MatrixGame([[0, 1.3, 1], [1, 0, 1], [1, 1, 0]])
@@ -87,9 +88,10 @@ SMALL = [rn.Model(PAPER, rule, 7, self_interaction=i % 2 == 0) for i, rule in en
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", SMALL, ids=lambda model: type(model.rule).__name__)
 def test_every_start_and_state_against_the_master_equation(model):
-    field = exact.absorption_field(model)
+    field = exact_field(model)
     for counts, probability, time, conditional in zip(*master.absorption(model), strict=True):
         for found in field.at(np.array(counts) / model.N), exact.absorption_at(model, counts):
             close([*found.probability, found.time], [*probability, time])
@@ -157,7 +159,7 @@ def test_stationary_weights_that_span_more_than_the_floats():
 def test_a_chain_that_cannot_absorb_says_so_only_where_it_cannot():
     game = rn.MatrixGame([[-1, 2, 0], [0, 1, 0], [-3, -3, 3]])
     model = rn.Model(game, rn.Imitation(), N=20)
-    field = exact.absorption_field(model)
+    field = exact_field(model)
     for ask in lambda: field.at([0.5, 0.45, 0.05]), lambda: exact.absorption_at(model, [3, 17, 0]):
         with pytest.raises(ValueError, match="cannot absorb"):
             ask()
@@ -181,9 +183,9 @@ def test_a_face_of_many_types_is_solved_alone():
 
 @pytest.mark.parametrize("d", [2, 3, 4])
 def test_values_between_states_are_linear(d):
-    field = exact.absorption_field(rn.Model(rn.MatrixGame(np.zeros((d, d))), N=7))
+    field = exact_field(rn.Model(rn.MatrixGame(np.zeros((d, d))), N=7))
     x = np.vstack([np.random.default_rng(0).dirichlet(np.full(d, 0.5), 200), lattice(14, d) / 14])
-    probability, time = field.values(x)
+    probability, time = field.values(x)[:2]
     np.testing.assert_allclose(probability, x, atol=1e-13)
     between = field.between(x[0])
     close([between.time, between.probability @ between.conditional_time], time[0])
@@ -193,35 +195,35 @@ def test_values_between_states_are_linear(d):
 def test_a_huge_lattice_is_refused_before_it_is_built(N, d, monkeypatch):
     monkeypatch.setattr(exact, "lattice", None)
     model = rn.Model(rn.MatrixGame(np.eye(d)), N=N)
-    with pytest.raises(ValueError, match=r"too large.*memory.*'leap'"):
-        exact.absorption_field(model)
-    with pytest.raises(ValueError, match=r"too large.*'leap'"):
+    with pytest.raises(ValueError, match=r"too large.*memory"):
+        exact_field(model)
+    with pytest.raises(ValueError, match="too large"):
         exact.stationary_state(model.replace(mu=0.01))
 
 
 def test_hopeless_work_is_refused_whatever_the_memory(monkeypatch):
     monkeypatch.setattr(size_limits, "free_memory", lambda: 1e15)
-    with pytest.raises(ValueError, match="operations"):
-        size_limits.require(60, 5, "another")
+    with pytest.raises(ValueError, match="minutes"):
+        size_limits.require("it", size_limits.cost(60, 5))
 
 
 def test_the_free_memory_counts(monkeypatch):
     monkeypatch.setattr(size_limits, "free_memory", lambda: 5e7)
     with pytest.raises(ValueError, match=r"0\.05 GB are free"):
-        exact.absorption_field(rn.Model(PAPER, N=400))
+        exact_field(rn.Model(PAPER, N=400))
 
 
 @pytest.mark.parametrize(("N", "d"), [(200, 3), (30, 4), (14, 5), (10, 6), (6, 10), (3, 20)])
 def test_the_estimate_of_memory_is_close_and_errs_upwards(N, d):
     plan = chain.layout(lattice(N, d))
     held = 32 * plan.entries + 16 * plan.space + 5 * plan.targets.nbytes
-    assert held < size_limits.cost(N, d)[0] < 2 * held
+    assert held < size_limits.cost(N, d).memory < 2 * held
 
 
 def test_rates_without_eight_digits_are_refused():
     with pytest.raises(ValueError, match="Imitation"):
-        exact.absorption_field(rn.Model(PAPER, rn.Fermi(1e12), N=12))
-    with pytest.raises(ValueError, match="'rare'"):
+        exact_field(rn.Model(PAPER, rn.Fermi(1e12), N=12))
+    with pytest.raises(ValueError, match="underflow"):
         exact.stationary_state(rn.Model(PAPER, N=12, mu=1e-320))
 
 
@@ -230,7 +232,7 @@ def test_a_long_solve_reports_its_progress(mu, monkeypatch):
     shares = []
     monkeypatch.setattr(exact.parallel, "report", shares.append)
     monkeypatch.setattr(chain, "_SLICE", 50_000)
-    (exact.stationary_state if mu else exact.absorption_field)(rn.Model(PAPER, N=100, mu=mu))
+    (exact.stationary_state if mu else exact_field)(rn.Model(PAPER, N=100, mu=mu))
     assert shares == sorted(shares) and shares[-1] <= 1
     assert np.diff([0, *shares, 1]).max() < 0.2
 
@@ -239,4 +241,4 @@ def test_a_solve_can_be_cancelled():
     cancel = threading.Event()
     cancel.set()
     with pytest.raises(control.Cancelled), control.scope(cancel):
-        exact.absorption_field(rn.Model(PAPER, N=100))
+        exact_field(rn.Model(PAPER, N=100))

@@ -68,6 +68,7 @@ def test_it_warns_where_mutations_are_not_rare(model):
         rare_mutations.stationary_shares(model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "game",
     [rn.catalogue["standard rock-paper-scissors"], rn.rock_scissors_paper(0.8)],
@@ -88,6 +89,7 @@ def test_closed_orbits_give_no_warning():
     assert (path.x[len(path.x) // 2 :].max(axis=1) == 1).mean() > 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("s", "N"), [(1.4, 1000), (0.8, 100_000)])
 def test_three_types_that_soon_part_give_no_warning(s, N):
     model = rn.Model(rn.rock_scissors_paper(s), N=N, mu=1e-4 / N)
@@ -99,5 +101,5 @@ def test_three_types_that_soon_part_give_no_warning(s, N):
     ("matrix", "reason"), [([[-1, 2], [0, 1]], "coexist"), ([[1, 0], [0, 1]], "do not connect")]
 )
 def test_it_refuses_where_single_mutants_do_not_give_the_limit(matrix, reason):
-    with pytest.raises(ValueError, match=f"{reason}.*'exact'"):
+    with pytest.raises(ValueError, match=reason):
         rare_mutations.stationary_shares(rn.Model(rn.MatrixGame(matrix), rn.Imitation(), 20, 1e-9))

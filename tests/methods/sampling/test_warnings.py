@@ -19,6 +19,7 @@ def advice(result):
     return float(re.search(r"Try dt = ([^,]+),", result.warnings[0])[1])
 
 
+@pytest.mark.slow
 def test_a_step_that_shortens_the_time_to_absorption():
     model, method = STEEP, "euler"
     truth = rn.absorption(model, START, method="exact").time
@@ -78,6 +79,7 @@ def test_a_step_that_opens_a_closed_orbit():
     assert not rn.trajectory(model.replace(N=1000), x0, method="euler", t_max=5000, seed=1).warnings
 
 
+@pytest.mark.slow
 def test_a_sound_step_raises_no_false_alarms():
     model = rn.Model(rn.rock_scissors_paper(), N=30)
     with control.scope() as messages:
@@ -111,6 +113,7 @@ def test_the_langevin_equation_warns_where_steep_selection_pins_a_count():
     within(found.std, found.std_error, truth)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [rn.Imitation(), rn.Fermi(30), rn.ExponentialMoran(3)])
 def test_the_langevin_equation_warns_that_it_escapes_from_steep_selection(rule):
     """Whole individuals wait five times as long, or 10³⁷ generations, or for ever."""

@@ -1,0 +1,12 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  js.configs.recommended,
+  { languageOptions: { globals: globals.browser } },
+  // bridge.py joins these to bridge.js. Each names at its top what it shares with the others.
+  {
+    files: ["**/static/{animation,lecture,tooltips}.js"],
+    languageOptions: { sourceType: "script" },
+  },
+];

@@ -1,0 +1,1 @@
+"""The picture of each panel, from what its survey has found."""

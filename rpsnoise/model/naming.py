@@ -1,0 +1,40 @@
+"""Names, symbols and numbers as they stand in a figure, a menu or a sentence."""
+
+import math
+import unicodedata
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def short(label: str, most: int = 16) -> str:
+    """A name on one line, cut to `most` characters."""
+    label = " ".join(label.split())
+    return label if len(label) <= most else label[: most - 1] + "…"
+
+
+def symbol(name: str) -> str:
+    """A parameter's name with its Greek letter, such as β for "beta" and β_1 for "beta_1"."""
+    letter, underscore, index = name.partition("_")
+    case = "SMALL" if letter.islower() else "CAPITAL"
+    spelling = letter.upper().replace("LAMBDA", "LAMDA")  # as Unicode has it
+    try:
+        return unicodedata.lookup(f"GREEK {case} LETTER {spelling}") + underscore + index
+    except KeyError:
+        return name
+
+
+def power(exponent: int) -> str:
+    """A power of ten, such as 10⁻⁵."""
+    return "10" + str(exponent).translate(_RAISED)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A number as it is printed in a paper."""
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    if math.isnan(rounded):
+        return "–"
+    if rounded and math.isfinite(rounded) and not 1e-4 <= abs(rounded) < 1e5:
+        mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
+        factor = mantissa.rstrip("0").rstrip(".") + "×"
+        return (("" if factor == "1×" else factor) + power(int(exponent))).replace("-", "−")
+    return f"{rounded:.{max(digits, 6)}g}".replace("-", "−")

@@ -1,0 +1,1 @@
+"""Described figures in bqplot, with their tooltips."""

@@ -1,0 +1,1 @@
+"""The settings, and the widgets that change them."""
