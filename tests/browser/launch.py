@@ -53,6 +53,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def is_listening(url):
+    address = urlsplit(url)
+    with suppress(ConnectionRefusedError):
+        socket.create_connection((address.hostname, address.port)).close()
+        return True
+    return False
+
+
 def is_running(process):
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
@@ -90,7 +98,7 @@ class Server:
 
 @contextmanager
 def running(arguments, *, cwd=None, env=None, **fields):
-    """Start a server, and wait until it prints its URL. `env` adds to the environment."""
+    """Start a server, and wait until it listens at its URL. `env` adds to the environment."""
     with tempfile.TemporaryDirectory(prefix="server-", ignore_cleanup_errors=True) as scratch:
         log = Path(scratch, "log")
         with log.open("wb") as file:
@@ -110,6 +118,8 @@ def running(arguments, *, cwd=None, env=None, **fields):
 
         try:
             server.base = wait_until(origin, "the server's URL")[1] + server.base
+            # JupyterLab prints its URL before it listens.
+            wait_until(lambda: is_listening(server.base), "the server to listen")
             yield server
         finally:
             children = psutil.Process(process.pid).children(True) if process.poll() is None else []
