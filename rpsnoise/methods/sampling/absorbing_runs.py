@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...kernels import driver
 from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
 from ...runtime import control
-from ...runtime.refusals import AbsorbsTooSlowly
+from ...runtime.refusals import AbsorbsTooSlowly, NeverAbsorbs
 from ...runtime.warning_classes import SamplingWarning
 from .. import choice, existence
 from ..choice import METHODS
@@ -73,12 +73,17 @@ class AbsorbingRuns:
     def _horizon(self) -> float:
         return self.t_max or max(1e6, 100 * self.model.N) / (self.model.rule.constant_sum or 1)
 
-    def _refuse_traps(self) -> None:
-        """Ask the master equation whether a run can stay mixed for ever, if that is quick."""
+    @cached_property
+    def _trap(self) -> str:
+        """Why a run can stay mixed for ever; empty unless the master equation quickly says so."""
         quick = choice.candidates("absorption", self.model, choice.AUTO.only_quick(), self.x0)
         if METHODS["exact"] in quick and existence.may_trap(self.model):
-            with control.scope():
-                exact.absorption_at(self.model, self.x0)
+            try:
+                with control.scope():
+                    exact.absorption_at(self.model, self.x0)
+            except NeverAbsorbs as refusal:
+                return refusal.reason
+        return ""
 
     def _coarse(self) -> "AbsorbingRuns | None":
         """Fewer runs with a longer step, at a sixteenth of the cost."""
@@ -100,12 +105,11 @@ class AbsorbingRuns:
             return [Outcome(0, 0, 0)] * (d + 1)
         batch = Batch(self.model, self.scheme, np.tile(self.x0, (size, 1)), self.seed, first)
         last = max(1.0, np.floor(self._horizon / self.scheme.tick * (1 + 1e-12)))
-        refuse_traps = cache(self._refuse_traps)
 
         def is_hopeless(runs: driver.Runs) -> bool:
             waited = runs.clock.max() * self.scheme.tick
-            if waited > _SUSPICIOUS_WAIT and self.sampler.whole_individuals:
-                refuse_traps()
+            if waited > _SUSPICIOUS_WAIT and self.sampler.whole_individuals and self._trap:
+                raise NeverAbsorbs(self._trap)
             return bool((runs.status == driver.FINISHED).any())
 
         runs = batch.run([last], is_hopeless if self.t_max is None else None)
