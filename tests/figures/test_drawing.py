@@ -101,7 +101,7 @@ def test_a_path_on_a_portrait_on_a_density_in_any_order():
     row, column = (up - bottom) / (top - bottom), (across - left) / (right - left)
     (state,) = np.flatnonzero((np.round(12 * density.states) == [6, 5, 1]).all(axis=1))
     pixel = pixels[int(row * len(pixels)), int(column * len(pixels))]
-    assert pixel in (density.probability[state], np.log10(density.probability[state]))
+    assert pixel == np.log10(density.probability[state])
 
 
 def test_a_legend_with_long_entries_stays_within_the_figure():

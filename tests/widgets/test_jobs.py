@@ -66,7 +66,7 @@ def test_old_figures_are_dimmed_and_stale_work_is_dropped(gate, open_page):
     gate.set()
     settle(page)
     assert not is_dimmed(paths) and public(paths)["ibs"].model.N == 149
-    assert set(gate.sizes) == {149}
+    assert set(gate.sizes) == {149}  # not counted, since a call that compiles is made again
 
 
 @pytest.mark.parametrize(("halt", "resume"), [("stop", "again"), ("hidden", "shown")])

@@ -13,7 +13,7 @@ from . import equilibria, jacobian, ode, shooting, stability
 _PLANE = np.array([1, np.exp(2j * np.pi / 3), np.exp(-2j * np.pi / 3)])
 """Maps three logarithms to a complex number; the first type's corner lies along the real axis."""
 _DEEPEST = 60.0
-"""Without cycles are sought down to frequencies of about exp(−60)."""
+"""Without mutation, cycles are sought down to frequencies of about exp(−60)."""
 
 
 def _turn(
