@@ -14,7 +14,7 @@ from ..methods.declaration import Method, Solver
 from ..methods.sampling import absorbing_runs
 from ..model.model import Model
 from ..runtime import control, machine, parallel
-from ..runtime.refusals import NeverAbsorbs, Refusal, SeveralStationaryStates
+from ..runtime.refusals import Refusal
 from ..runtime.warning_classes import ApproximationWarning, SamplingWarning, any_of, category_of
 from .start import quiet_start
 
@@ -77,15 +77,9 @@ def _recommendation(question: str, model: Model, x0: Any, failed: str, opening: 
             control.check()  # raises again if it is the caller who has stopped
             verdict = f"{_NO_OTHER_CAN} within seconds"
         except ValueError as reason:
-            if _concerns_population(reason, method.name):
+            if choice.concerns_population(reason, method.name):
                 return f"{_NONE_CAN}: {reason}" if failed else _NO_OTHER_CAN
     return verdict
-
-
-def _concerns_population(refusal: ValueError, method: str) -> bool:
-    """Whether the question has no answer at all. A limit may lack one that the model has."""
-    is_limit = method in METHODS and METHODS[method].is_limit
-    return isinstance(refusal, NeverAbsorbs | SeveralStationaryStates) and not is_limit
 
 
 @contextmanager
@@ -103,7 +97,7 @@ def in_refusals(
             raise
         if failed == "auto":  # it passes on no other method's failure
             failed = choice.FALLBACK.name
-        if _concerns_population(refusal, failed):
+        if choice.concerns_population(refusal, failed):
             refusal.advice = _NONE_CAN
         else:
             search = partial(_recommendation, question, model, x0, failed, opening)

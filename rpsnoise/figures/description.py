@@ -72,6 +72,11 @@ class Diagram(NamedTuple):
 Frame: TypeAlias = Chart | Simplex | Diagram
 
 
+def is_triangle(frame: Frame) -> bool:
+    """Whether a frame is the simplex of three types."""
+    return isinstance(frame, Simplex) and len(frame.corners) == 3
+
+
 class Key(NamedTuple):
     """One entry of a legend. Without a dash and a marker it is a remark."""
 

@@ -22,7 +22,7 @@ _TETRAHEDRON = np.array([[0, 0.2], [0.68, 0], [1, 0.36], [0.44, HEIGHT]])
 
 
 def circle(d: int) -> np.ndarray:
-    """D points on the unit circle, (d, 2), anticlockwise from the left end of a level base."""
+    """Points on the unit circle, (d, 2), anticlockwise from the left end of a level base."""
     angles = -np.pi / 2 + np.pi * (2 * np.arange(d) - 1) / d
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
@@ -167,7 +167,7 @@ def broken_line(curves: Sequence[np.ndarray]) -> np.ndarray:
 
 def band_parts(band: Band) -> tuple[list[np.ndarray], list[Line]]:
     """The outline, (n, 2), of each stretch of a band that is shaded; and the lines of the rest."""
-    low, high = ((band.centre + sign * band.half_width).clip(0, band.most) for sign in (-1, 1))
+    low, high = band.edges
     if band.dash:
         return [], [Line(band.x, edge, band.ink, band.dash, 0.35) for edge in (low, high)]
     known = np.flatnonzero(np.isfinite(low + high))

@@ -89,6 +89,11 @@ class Band(NamedTuple):
     dash: Dash | None = None
     """If given, only its two edges are drawn."""
 
+    @property
+    def edges(self) -> np.ndarray:
+        """The lower and the upper one, (2, n)."""
+        return (self.centre + np.outer([-1, 1], self.half_width)).clip(0, self.most)
+
 
 class Bars(NamedTuple):
     """One bar for each type, in its colour, with an error bar."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..model.inputs import checks
 from ..model.model import Model
+from ..runtime.refusals import NeverAbsorbs, SeveralStationaryStates
 from .declaration import Method, Outlook, Solver
 from .master_equation import size_limits
 from .sampling.samplers import SAMPLERS, Sampler
@@ -40,6 +41,12 @@ def refuse_dt(solver: Solver, dt: object) -> None:
         raise ValueError(
             f"dt = {dt!r} has no meaning for {solver.name!r}, which has no time step to set"
         )
+
+
+def concerns_population(refusal: ValueError | None, method: str) -> bool:
+    """Whether the question has no answer at all. A limit may lack one that the model has."""
+    is_limit = method in METHODS and METHODS[method].is_limit
+    return isinstance(refusal, NeverAbsorbs | SeveralStationaryStates) and not is_limit
 
 
 class Effort(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 import rpsnoise as rn
 
 from ..analysis.table import by_type
-from ..methods.choice import PANEL, outlook
+from ..methods.choice import PANEL, concerns_population, outlook
 from ..model.model import Model
 from ..model.naming import number, short
 from . import long_run
@@ -51,7 +51,7 @@ class Density(Survey[rn.Stationary]):
         for solver in usable:
             yield Step(None, None, "Solving")
             solved = ask(_SOLVER_BUDGET, rn.stationary, model, method=solver.name)
-            if long_run.is_sure(solved.value) or long_run.has_several(solved, solver):
+            if long_run.is_sure(solved.value) or concerns_population(solved.refusal, solver.name):
                 yield Step(solved.result())
                 return
         if d <= 3:

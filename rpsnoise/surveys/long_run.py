@@ -7,9 +7,7 @@ import numpy as np
 
 import rpsnoise as rn
 
-from ..methods.declaration import Solver
 from ..model.model import Model
-from ..runtime.refusals import SeveralStationaryStates
 from ..runtime.warning_classes import any_of
 from .budgets import ONE_THREAD, Attempt, attempt
 
@@ -23,11 +21,6 @@ def moments(model: Model, x0: tuple[float, ...] | None, **options: object) -> rn
     """`rn.stationary` without the distribution, of which fifty would fill the kernel's memory."""
     found = rn.stationary(model, x0, **options, **ONE_THREAD)  # type: ignore[arg-type]
     return dataclasses.replace(found, states=None, probability=None)
-
-
-def has_several(tried: Attempt, solver: Solver) -> bool:
-    """Whether a solver has shown that the population itself has several stationary states."""
-    return isinstance(tried.refusal, SeveralStationaryStates) and not solver.is_limit
 
 
 def is_sure(solved: rn.Stationary | None) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 import rpsnoise as rn
 
-from ..methods.choice import METHODS, PANEL, outlook
+from ..methods.choice import METHODS, PANEL, concerns_population, outlook
 from ..methods.sampling.schemes import leaps
 from ..model.model import Model
 from ..model.naming import number
@@ -106,7 +106,7 @@ class Search:
                     self.found.points["solver", mu], failures[name] = solved.value, 0
                     break
                 failures[name] += 1
-                if long_run.has_several(solved, solver):
+                if concerns_population(solved.refusal, name):
                     self.found.several.append(mu)
                     break
         if len(self.found.several) == len(self._models):

@@ -8,10 +8,9 @@ import rpsnoise as rn
 from ..analysis.sweep_result import Sweep
 from ..analysis.table import Tabular
 from ..methods.choice import METHODS
-from ..runtime.warning_classes import category_of
 from .budgets import ask
 from .flow import Flow, flow
-from .sentences import NoPicture, Wording, in_words
+from .sentences import NoPicture, Wording, warnings_in_words
 from .survey import Step, Survey
 
 TITLES = {"ode": "Deterministic (ODE)", "sde": "Langevin (SDE)", "ibs": "Individuals (IBS)"}
@@ -67,9 +66,9 @@ class Paths(Survey[PathSet]):
 
     def remarks(self, found: PathSet) -> list[str]:
         doubts = [
-            in_words(category_of(message), _DOUBTS.get(path.method, {}))
+            sentence
             for path in found.followed
-            for message in path.warnings
+            for sentence in warnings_in_words(path.warnings, _DOUBTS.get(path.method, {}))
         ]
         return [*doubts, *(found.flow.remarks if found.flow else ())]
 

@@ -8,10 +8,10 @@ import numpy as np
 
 import rpsnoise as rn
 
-from ..methods.choice import FALLBACK, METHODS, POINT
+from ..methods.choice import FALLBACK, POINT, concerns_population
 from ..methods.declaration import Solver
 from ..model.model import Model
-from ..runtime.refusals import NeverAbsorbs, SeveralStationaryStates
+from ..runtime.refusals import NeverAbsorbs
 from .budgets import ONE_THREAD, Attempt, attempt
 from .long_run import is_settled, is_sure, moments
 from .solved_faces import solvers
@@ -87,13 +87,9 @@ class _Search:
         """Make one call, and keep its answer if its method vouches for it."""
         tried = attempt(seconds, bare, *self._arguments, **options)
         point = self.point._replace(seconds=self.point.seconds + tried.seconds)
-        # A limit may lack an answer that the model has.
-        of_limit = "method" in options and METHODS[str(options["method"])].is_limit
-        refusal = None if of_limit else tried.refusal
-        if isinstance(refusal, NeverAbsorbs):
-            point = point._replace(gap=NEVER_ABSORBS)
-        elif isinstance(refusal, SeveralStationaryStates):
-            point = point._replace(gap=SEVERAL_STATES)
+        if concerns_population(tried.refusal, str(options.get("method", ""))):
+            never_absorbs = isinstance(tried.refusal, NeverAbsorbs)
+            point = point._replace(gap=NEVER_ABSORBS if never_absorbs else SEVERAL_STATES)
         elif tried.value is None:
             pass
         elif self._question == ABUNDANCE and np.isnan(tried.value.abundance).any():

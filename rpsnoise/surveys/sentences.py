@@ -67,6 +67,11 @@ def in_words(kind: type[Exception], own: Wording) -> str:
     return next(sentences[parent] for parent in kind.__mro__ if parent in sentences)
 
 
+def warnings_in_words(messages: Iterable[str], own: Wording) -> tuple[str, ...]:
+    """The sentence for each of these warnings."""
+    return tuple(in_words(warnings.category_of(message), own) for message in messages)
+
+
 def refusal_in_words(refusal: refusals.Refusal, own: Wording) -> str:
     """The one sentence that stands in place of a picture."""
     return str(refusal) if isinstance(refusal, NoPicture) else in_words(type(refusal), own)

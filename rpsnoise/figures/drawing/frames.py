@@ -10,11 +10,11 @@ from matplotlib.ticker import LogFormatterSciNotation
 
 from ...model.naming import number
 from .. import geometry
-from ..description import Axis, Chart, Diagram, Frame, Simplex
+from ..description import Axis, Chart, Diagram, Frame, Simplex, is_triangle
 from . import look
 from .marks import draw_mark
 
-_PANEL_INCHES = 3.3, 2.7
+PANEL_INCHES = 3.3, 2.7
 """One column of a journal."""
 _MOST_NAMES = 60
 """Of more names on an axis, only every second or third is written."""
@@ -22,7 +22,7 @@ _MOST_NAMES = 60
 
 def inches(frame: Frame) -> tuple[float, float]:
     """The width and the height of a panel, for type of 10 points."""
-    width, height = _PANEL_INCHES
+    width, height = PANEL_INCHES
     if isinstance(frame, Diagram):
         return width + 0.9, max(height + 0.5, 2.1 * frame.half_height)
     if isinstance(frame, Simplex):
@@ -42,7 +42,7 @@ def draw_frame(ax: Axes, frame: Frame) -> None:
     ax.set_aspect("equal")
     ax.set_axis_off()
     if isinstance(frame, Simplex):
-        beside = 0.1 if len(frame.corners) == 3 else 0.25
+        beside = 0.1 if is_triangle(frame) else 0.25
         ax.set(xlim=(-beside, 1 + beside), ylim=(-0.1, geometry.HEIGHT + 0.1))
         for mark in geometry.outline(frame):
             draw_mark(ax, mark)

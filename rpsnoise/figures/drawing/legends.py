@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from ..description import Chart, Frame, Key, Simplex
+from ..description import Chart, Frame, Key, is_triangle
 from ..style import BAND_OPACITY, MAP_SAMPLE
 from . import look
+from .frames import PANEL_INCHES
 
 _PANEL_LETTERS, _SAMPLE_LETTERS = 50, 6
 """The widths of a panel and of the sample in a legend's entry, in letters of the legend."""
@@ -57,7 +58,7 @@ def draw_legend(ax: Axes, frame: Frame, beside: bool, has_twins: bool) -> None:
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, **options)
     elif isinstance(frame, Chart):
         _inside_chart(ax, texts, options)
-    elif isinstance(frame, Simplex) and len(frame.corners) == 3 and is_short:
+    elif is_triangle(frame) and is_short:
         # In the empty corner left of the triangle.
         options |= {"borderaxespad": 0, "handlelength": 1.2, "handletextpad": 0.4}
         ax.legend(loc="upper left", frameon=False, **options)
@@ -77,7 +78,7 @@ def _inside_chart(ax: Axes, texts: Sequence[str], options: dict[str, Any]) -> No
     is_free = not any(Path(curve).intersects_bbox(box, filled=False) for curve in curves)
     if is_free or not ax.get_autoscaley_on():
         return
-    panels = ax.bbox.width / ax.figure.dpi / 3.3
+    panels = ax.bbox.width / ax.figure.dpi / PANEL_INCHES[0]
     legend = ax.legend(loc="upper center", **in_columns(texts, panels), **options)
     free = (legend.get_window_extent().y0 - ax.bbox.y0) / ax.bbox.height - 0.03
     highest = max(curve[:, 1].max() for curve in curves)

@@ -71,10 +71,10 @@ def colour(ax: Axes, ink: Ink) -> str:
 
 def colour_map(ax: Axes, name: str) -> Colormap:
     """The style's own, or else the one of that name. See `Scale`."""
-    if not is_default("image.cmap") or name != "density":
-        return mpl.colormaps.get_cmap(
-            name if is_default("image.cmap") else mpl.rcParams["image.cmap"]
-        )
+    if not is_default("image.cmap"):
+        return mpl.colormaps.get_cmap(mpl.rcParams["image.cmap"])
+    if name != "density":
+        return mpl.colormaps.get_cmap(name)
     dark = paper(ax).mean() < 0.4
     shades = _DENSITY_ON_DARK if dark else _DENSITY
     return LinearSegmentedColormap.from_list("density", [tuple(paper(ax)), *shades])

@@ -81,10 +81,8 @@ def cells(survey: ScanMap, found: Scan | None) -> Picture:
     frame = Chart(*(_axis(survey, along) for along in survey.axes))
     if found is None:
         return Picture([Plot("map", frame)])
-    is_time, i = (
-        survey.scenario.setting("quantity") == TIME,
-        int(survey.scenario.setting("of_type")),
-    )
+    is_time = survey.scenario.setting("quantity") == TIME
+    i = int(survey.scenario.setting("of_type"))
     field, axis = ("time", absorption.TIME) if is_time else _QUANTITIES[survey.question]
     title = axis.label if is_time else f"{short(survey.labels[i])}: {axis.label}"
     places, nearest = _nearest_tried(found)

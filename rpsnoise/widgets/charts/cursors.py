@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...figures.description import Axis, Chart, Frame, Simplex
+from ...figures.description import Axis, Chart, Frame, Simplex, is_triangle
 from ...figures.geometry import on_face, triangle_states
 from ...figures.marks import MUTED, TEXT, Line, Points, Text
 from ...files.scenario import Scenario
@@ -17,7 +17,7 @@ from ...model.inputs.simplex import lies_on, round_to_lattice
 from ...model.naming import number
 from ...model.settings import model_settings
 from ...surveys.noise import with_share
-from .figure import Figure, is_triangle
+from .figure import Figure
 from .marks import CURSORS, Drawn
 
 

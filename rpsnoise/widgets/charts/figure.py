@@ -10,7 +10,7 @@ import ipywidgets as ipw
 import numpy as np
 
 from ...figures import geometry
-from ...figures.description import Chart, Diagram, Plot, Simplex
+from ...figures.description import Chart, Diagram, Plot, is_triangle
 from ...figures.marks import Cells, Heatmap, Ink, Mark, Text
 from ...figures.pins import can_be_pinned
 from .. import markup
@@ -132,11 +132,6 @@ class Figure:
         place = {"x": np.array(x, np.float32), "y": np.array(y, np.float32)}
         look = {"image": self._images[0], "pixelated": not (is_heatmap or colours.smooth)}
         return [Drawn(bq.Image, IMAGE, place | look)]
-
-
-def is_triangle(frame: object) -> bool:
-    """Whether a frame is the simplex of three types."""
-    return isinstance(frame, Simplex) and len(frame.corners) == 3
 
 
 def _update(mark: bq.Mark, traits: dict[str, Any]) -> None:

@@ -50,8 +50,7 @@ def extent(mark: Mark) -> tuple[ArrayLike, ArrayLike]:
         case Line() | Points():
             return mark.x, mark.y
         case Band():
-            edges = mark.centre + np.array([[-1], [1]]) * mark.half_width
-            return mark.x, edges.clip(0, mark.most).ravel()
+            return mark.x, mark.edges.ravel()
         case Bars():
             return [], np.r_[0, mark.height + mark.error]
         case Level():

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...figures import geometry
 from ...figures.common import point_for_each_type
-from ...figures.description import Axis, Chart, Key, Simplex
+from ...figures.description import Axis, Chart, Key, Simplex, is_triangle
 from ...figures.marks import TEXT, Band, Bars, Cells, Curve, Ink, Line, Points, TypeName
 from ...model.inputs.simplex import lattice
 from ...model.naming import number, short
 from ..markup import key, words
-from .figure import Figure, is_triangle
+from .figure import Figure
 
 _MOST_ROWS, _MOST_COLUMNS = 14, 4
 _REACH = 0.04

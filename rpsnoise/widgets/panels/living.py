@@ -8,10 +8,9 @@ import ipywidgets as ipw
 
 from ...figures.pins import with_pins
 from ...runtime.control import scope
-from ...runtime.warning_classes import category_of
 from ...surveys import budgets
 from ...surveys.living import Living
-from ...surveys.sentences import in_words
+from ...surveys.sentences import warnings_in_words
 from .. import markup
 from ..charts.animation import Animation
 from ..work.lanes import LANES
@@ -72,7 +71,7 @@ class LivingPanel(Panel):
             return
         with scope() as messages:
             found = survey.frame(moving)
-        worded = (in_words(category_of(text), survey.wording) for text in messages)
+        worded = warnings_in_words(messages, survey.wording)
         with self._lock:
             if self.found is not before:
                 return

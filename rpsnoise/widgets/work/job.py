@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 from ...model.fingerprint import watched_functions
 from ...runtime.control import scope
 from ...runtime.refusals import Refusal, TooLarge
-from ...runtime.warning_classes import category_of
 from ...surveys import budgets, cache
-from ...surveys.sentences import BeyondBudget, error_in_words, in_words, refusal_in_words
+from ...surveys.sentences import BeyondBudget, error_in_words, refusal_in_words, warnings_in_words
 from ...surveys.survey import Step, Survey
 from .lanes import LANES
 
@@ -175,7 +174,7 @@ class Job:
             while not cancel.is_set():
                 with scope(cancel) as messages:
                     step = next(steps, None)
-                worded = (in_words(category_of(text), survey.wording) for text in messages)
+                worded = warnings_in_words(messages, survey.wording)
                 news = news._replace(warnings=(*news.warnings, *worded))
                 if step is None:
                     break
