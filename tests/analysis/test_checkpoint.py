@@ -61,10 +61,11 @@ import sys, time
 import rpsnoise as rn
 from rpsnoise.analysis.checkpoint import Checkpoint
 
-save = Checkpoint.save
+save, saved = Checkpoint.save, set()
 def save_and_stall(self, key, value):
     save(self, key, value)
-    if key == "0:128":
+    saved.add(key)
+    if len(saved) == 4:  # the header and three of sixteen tasks, which finish in any order
         print("saved", flush=True)
         time.sleep(600)
 Checkpoint.save = save_and_stall
@@ -82,7 +83,7 @@ def test_a_stopped_sweep_resumes_to_the_same_table(tmp_path, stop):
     with subprocess.Popen([sys.executable, "-c", script, path], stdout=pipe) as process:
         assert process.stdout.readline().strip() == b"saved"
         process.send_signal(getattr(signal, stop))
-    assert 1 < len(sql(path, "SELECT key FROM entries")) < 17
+    assert len(sql(path, "SELECT key FROM entries")) == 4
     assert absorb(path, seed=1).to_csv() == absorb(None, seed=1).to_csv()
 
 
