@@ -16,7 +16,7 @@ from ...figures.pins import can_be_pinned
 from .. import markup
 from . import images
 from .axes import Direction, Ticked
-from .marks import IMAGE, Drawn, Pen, extent
+from .marks import CURSORS, IMAGE, Drawn, Pen, extent
 
 _RIM = 0.03
 """Room round the triangle, in units of its side. The style sheet adds that for the names."""
@@ -56,7 +56,6 @@ class Figure:
         self._marks: dict[tuple[int, str, int], bq.Mark] = {}
         self._images: list[ipw.Image] = []
         self._painted: Heatmap | Cells | None = None
-        self._cursors: Sequence[Drawn] = ()
         self.show(plot, labels)
 
     def show(self, plot: Plot, labels: Sequence[str]) -> None:
@@ -64,14 +63,17 @@ class Figure:
         self.plot, self.labels, colours = plot, labels, plot.colours
         self.title.value = markup.words(plot.title or getattr(colours, "label", ""))
         marks = [*self._frame(plot), *plot.marks]
-        self._drawn = [*self._image(colours), *self.pen.draw(marks)]
-        self.show_cursors(self._cursors)
+        self._set_marks([*self._image(colours), *self.pen.draw(marks)], range(CURSORS))
         markup.switch(self.widget, curves=can_be_pinned(plot))
 
     def show_cursors(self, cursors: Sequence[Drawn]) -> None:
         """Mark the page's settings."""
-        self._cursors, count, shown = cursors, Counter[tuple[int, str]](), set()
-        for kind, depth, traits in (*self._drawn, *cursors):
+        self._set_marks(cursors, [CURSORS])
+
+    def _set_marks(self, drawn: Sequence[Drawn], depths: Sequence[int]) -> None:
+        """Replace all that is at these depths."""
+        count, shown = Counter[tuple[int, str]](), set()
+        for kind, depth, traits in drawn:
             count[depth, kind.__name__] += 1
             shown.add(place := (depth, kind.__name__, count[depth, kind.__name__]))
             if place in self._marks:
@@ -80,7 +82,8 @@ class Figure:
                 scales = {"x": self.x.scale, "y": self.y.scale}
                 self._marks[place] = kind(scales=scales, enable_hover=False, **traits)
         for place in self._marks.keys() - shown:
-            self._marks[place].visible = False
+            if place[0] in depths:
+                self._marks[place].visible = False
         self.drawing.marks = [self._marks[place] for place in sorted(self._marks)]
 
     def _frame(self, plot: Plot) -> Sequence[Mark]:
