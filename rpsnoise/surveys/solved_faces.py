@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..analysis.absorption import Absorption, absorption
 from ..analysis.result import with_warnings
-from ..methods.choice import PANEL, Effort, candidates
+from ..methods.choice import PANEL, Effort, candidates, method_for
 from ..methods.declaration import Solver
 from ..methods.estimates import Field
 from ..methods.master_equation.size_limits import cost
-from ..methods.solvers import SOLVERS
 from ..model.fingerprint import fingerprint
 from ..model.model import Model
 from .cache import held
@@ -45,7 +44,8 @@ def face_key(model: Model, face: Sequence[int], method: str, mesh: int | None = 
 
 def solved_face(model: Model, face: Sequence[int], method: str, mesh: int | None) -> Field:
     """Absorption from the starts with no other types than these."""
-    (solver,) = (each for each in SOLVERS if each.name == method)
+    solver = method_for("absorption", method)
+    assert isinstance(solver, Solver)
     return held(face_key(model, face, method, mesh), lambda: solver.solve_face(model, face, mesh))
 
 

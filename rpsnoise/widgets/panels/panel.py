@@ -36,8 +36,8 @@ class Panel:
         self._lock, self._on_draw = lock, on_draw
         self.job = Job(kind.survey(scenario), lock, self._follow)
         self.picture, self.pins = kind.picture(self.survey, None), Pins()
-        self._drawn: tuple[Any, ...] = None, self.survey.labels
-        """What the picture was made from."""
+        self._drawn: tuple[Any, Sequence[str], object] = None, self.survey.labels, None
+        """What the picture was made from: an answer, the types' names and some settings."""
         self.figures = [Figure(plot, self.survey.labels) for plot in self.picture.plots]
         for figure in self.figures:
             switch(figure.widget, pick=takes_clicks(figure.plot.frame))
@@ -133,7 +133,7 @@ class Panel:
         self.caption.value = markup.with_names(survey.caption(), survey.labels)
         # Some pictures take so little time that they simply follow every setting.
         shows = survey.scenario if survey.takes == "no time" else survey.settings(survey.shows)
-        is_new = found is not self._drawn[0] or (shows,) != self._drawn[2:]
+        is_new = found is not self._drawn[0] or shows != self._drawn[2]
         if (is_new and (found is not None or sentence)) or survey.labels != self._drawn[1]:
             self._drawn = found, survey.labels, shows
             self.picture = self.kind.picture(survey, found)
