@@ -10,6 +10,7 @@ import numpy as np
 
 from ..methods.choice import method_for, refuse_dt
 from ..methods.declaration import Solver
+from ..methods.estimates import Estimate, with_logarithms
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Tally
 from ..methods.sampling.samplers import Sampler
 from ..methods.sampling.seeds import Seed, whole_seed
@@ -19,9 +20,9 @@ from ..runtime import parallel
 from ..runtime.refusals import Refusal
 from . import advice
 from .choice import ROUGH, answer_by
-from .result import Result, with_warnings
+from .result import Result, warn_of_overflow, with_warnings
 from .start import start
-from .table import estimate
+from .table import estimate_of_any_size
 
 _LARGEST_BATCH = 16_384
 
@@ -40,6 +41,11 @@ class Absorption(Result):
         The mean time given that this type wins; NaN if it never won.
     probability_error, time_error, conditional_time_error
         A sampler's standard errors, or a solver's estimate of its error.
+    log_probability, log_time, log_conditional_time
+        Their natural logarithms. These are finite also where a time reads inf, or a probability
+        0, because it is beyond the range of a float.
+    log_probability_error, log_time_error, log_conditional_time_error
+        The errors of the logarithms, which are the relative errors of the numbers.
     runs, unfinished : int
         How many runs were made, and how many of them reached `t_max`. Those count for no type and
         enter `time` with `t_max`, so `probability` and `time` are then lower bounds.
@@ -64,15 +70,31 @@ class Absorption(Result):
     runs: int = 0
     unfinished: int = 0
     t_max: float | None = None
+    log_probability: np.ndarray = None  # type: ignore[assignment]
+    log_probability_error: np.ndarray = None  # type: ignore[assignment]
+    log_time: float = None  # type: ignore[assignment]
+    log_time_error: float = None  # type: ignore[assignment]
+    log_conditional_time: np.ndarray = None  # type: ignore[assignment]
+    log_conditional_time_error: np.ndarray = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        self.__setstate__(vars(self))
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """Pickles and checkpoints of versions 1.0 and 1.1 hold no logarithms."""
+        vars(self).update(with_logarithms(fields))
+
+    def _printed(self, name: str) -> list[str]:
+        fields = name, f"{name}_error", f"log_{name}", f"log_{name}_error"
+        return list(map(estimate_of_any_size, *(np.ravel(getattr(self, f)) for f in fields)))
 
     def _rows(self) -> list[list[str]]:
-        chances = map(estimate, self.probability, self.probability_error)
-        times = map(estimate, self.conditional_time, self.conditional_time_error)
+        chances, times = self._printed("probability"), self._printed("conditional_time")
         runs = f"{self.runs - self.unfinished} of {self.runs} runs" if self.runs else ""
         return [
             ["winner", "probability", "generations"],
             *map(list, zip(self.model.game.labels, chances, times, strict=True)),
-            ["any", runs, estimate(self.time, self.time_error)],
+            ["any", runs, *self._printed("time")],
         ]
 
     def _data(self) -> dict[str, Any]:
@@ -210,8 +232,15 @@ def _solve(model: Model, solver: Solver, x0: Any, t_max: Any, dt: Any) -> Absorp
         )
     x0 = start(model, x0, solver.name)
     assert solver.absorption is not None
-    found = solver.absorption(model, x0)
-    return Absorption(model=model, method=solver.name, x0=x0, **found._asdict())
+    return solved(model, solver.name, x0, solver.absorption(model, x0))
+
+
+def solved(model: Model, method: str, x0: np.ndarray, found: Estimate) -> Absorption:
+    """A solver's estimate as a result."""
+    warn_of_overflow(
+        [found.time, *found.conditional_time], [found.log_time, *found.log_conditional_time]
+    )
+    return Absorption(model=model, method=method, x0=x0, **found._asdict())
 
 
 def plan(

@@ -16,12 +16,12 @@ from ..model.inputs.simplex import face_lattice
 from ..model.model import Model
 from ..runtime import control, parallel
 from ..runtime.refusals import NeverAbsorbs, Unresolved
-from ..runtime.warning_classes import FailureWarning, PrecisionWarning
+from ..runtime.warning_classes import FailureWarning
 from . import advice
 from .absorption import absorption, refuse_mutation
 from .choice import answer_by
 from .model_check import check_model
-from .result import Map, with_warnings
+from .result import Map, warn_of_overflow, with_warnings
 from .table import by_type
 
 _EVERY_STATE, _MESH, _SAMPLED_MESH = {2: 2000, 3: 210}, {2: 400, 3: 120}, {2: 40, 3: 15}
@@ -46,6 +46,8 @@ class AbsorptionMap(Map):
         The mean generations until one type has.
     probability_error, time_error
         A sampler's standard errors, or a solver's estimate of its error.
+    log_probability, log_time, log_probability_error, log_time_error
+        Their natural logarithms, as in `Absorption`.
     face : tuple of int
         The types at the corners of the map. All others are absent.
     runs : int
@@ -62,6 +64,10 @@ class AbsorptionMap(Map):
     probability_error: np.ndarray
     time: np.ndarray
     time_error: np.ndarray
+    log_probability: np.ndarray
+    log_probability_error: np.ndarray
+    log_time: np.ndarray
+    log_time_error: np.ndarray
     runs: int = 0
 
     def _quantities(self) -> dict[str, np.ndarray]:
@@ -76,6 +82,7 @@ class AbsorptionMap(Map):
             | by_type("probability", labels, self.probability)
             | by_type("probability_error", labels, self.probability_error)
             | {"time": self.time, "time_error": self.time_error, "runs": self.runs}
+            | {"log_time": self.log_time, "log_time_error": self.log_time_error}
         )
 
 
@@ -173,9 +180,7 @@ def solved_map(
     """The map of a solver's solution for the face."""
     usual = model.N if _EVERY_STATE[len(face)] >= model.N else _MESH[len(face)]
     counts = _starts(model, face, mesh or usual)
-    on_face = field.values(counts[:, face] / model.N)
-    spread = np.eye(model.game.n_types)[list(face)]
-    values = Values(*(part @ spread if part.ndim == 2 else part for part in on_face))
+    values = field.values(counts[:, face] / model.N).among(face, model.game.n_types)
     return _map(model, face, counts, values, field.is_exact, method=method)
 
 
@@ -193,7 +198,7 @@ def _sampled(model: Model, counts: np.ndarray, method: str, runs: int, seed: int
             model, counts, method=method, runs=runs, seed=seed, threads=1, progress=False
         )
     except NeverAbsorbs:
-        return Values(*(np.full(shape, np.nan) for shape in (len(counts), ()) * 2))
+        return Values(*(np.full(shape, np.nan) for shape in (len(counts), ()) * 4))
     return Values(*(getattr(found, name) for name in Values._fields))
 
 
@@ -217,6 +222,5 @@ def _map(
     if blank:
         missing = np.isnan(found.time).sum()
         control.warn(f"From {missing} starts {reason}; their numbers are NaN.", FailureWarning)
-    if np.isinf(found.time).any():
-        control.warn("Some times exceed 1e308 generations, and read inf.", PrecisionWarning)
+    warn_of_overflow(found.time, found.log_time)
     return found

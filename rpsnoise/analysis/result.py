@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model.model import Model
 from ..model.plottable import Plottable
 from ..runtime import control
+from ..runtime.warning_classes import PrecisionWarning
 from .table import Tabular, by_type, text_table, with_settings
 
 
@@ -87,6 +89,16 @@ class Map(Result):
         for name, values in self._quantities().items():
             rows.append([name, f"{np.nanmin(values):.4g}", f"{np.nanmax(values):.4g}"])
         return rows
+
+
+def warn_of_overflow(times: ArrayLike, logarithms: ArrayLike) -> None:
+    """Say so if a time reads inf though it is finite."""
+    if (np.isinf(times) & np.isfinite(logarithms)).any():
+        control.warn(
+            "A time exceeds 1e308 generations, the largest float, and reads inf: use its "
+            "logarithm, such as log_time.",
+            PrecisionWarning,
+        )
 
 
 R = TypeVar("R", bound=Result)

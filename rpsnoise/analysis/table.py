@@ -174,6 +174,15 @@ def estimate(value: float, error: float) -> str:
     return f"{value:#.{min(digits, 10)}g}".rstrip(".") + f" ± {error:.2g}"
 
 
+def estimate_of_any_size(value: float, error: float, log: float, log_error: float) -> str:
+    """As `estimate`, but from the logarithm where the value is beyond the range of a float."""
+    if not 690 < abs(log) < np.inf:
+        return estimate(value, error)
+    exponent, rest = divmod(log / np.log(10), 1)
+    mantissa = estimate(10**rest, 10**rest * log_error)
+    return f"({mantissa})e{exponent:+.0f}" if log_error else f"{mantissa}e{exponent:+.0f}"
+
+
 def text_table(rows: Sequence[Sequence[str]], most: int = 24) -> str:
     """Rows in aligned columns; the middle of a long table is left out."""
     if len(rows) > most:

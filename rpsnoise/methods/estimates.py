@@ -1,9 +1,36 @@
 """What a method hands back: an estimate of absorption, or of the stationary state."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+
+_MAY_LEAVE_FLOATS = "probability", "time", "conditional_time"
+
+
+def _plain(value: np.ndarray) -> Any:
+    return value if np.ndim(value) else float(value)
+
+
+def with_logarithms(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """These fields of a result, with whichever of a number and its logarithm is missing.
+
+    `time` goes with `log_time`, and so do the probabilities and the conditional times. The error
+    of a logarithm is the relative error of the number. A missing error is zero.
+    """
+    found = dict(fields)
+    for name in _MAY_LEAVE_FLOATS:
+        value, log = found.get(name), found.get(f"log_{name}")
+        with np.errstate(all="ignore"):
+            if log is None and value is not None:
+                error = found.setdefault(f"{name}_error", _plain(np.zeros_like(value)))
+                found[f"log_{name}"] = _plain(np.log(value))
+                found[f"log_{name}_error"] = _plain(np.where(error, np.divide(error, value), 0.0))
+            elif value is None and log is not None:
+                error = found.setdefault(f"log_{name}_error", _plain(np.zeros_like(log)))
+                found[name] = _plain(value := np.exp(log))
+                found.setdefault(f"{name}_error", _plain(np.where(error, error * value, 0.0)))
+    return found
 
 
 class Estimate(NamedTuple):
@@ -15,27 +42,26 @@ class Estimate(NamedTuple):
     probability_error: np.ndarray
     time_error: float
     conditional_time_error: np.ndarray
+    log_probability: np.ndarray
+    log_time: float
+    log_conditional_time: np.ndarray
+    log_probability_error: np.ndarray
+    log_time_error: float
+    log_conditional_time_error: np.ndarray
+
+    @classmethod
+    def of(cls, **fields: Any) -> "Estimate":
+        """From each number or its logarithm; see `with_logarithms`."""
+        return cls(**with_logarithms(fields))
+
+    @classmethod
+    def decided(cls) -> "Estimate":
+        """For a population of a single type."""
+        return cls.of(probability=np.ones(1), time=0.0, conditional_time=np.zeros(1))
 
     def among(self, types: Sequence[int] | np.ndarray, d: int) -> "Estimate":
         """This estimate for a face, with the absent ones of all d types filled in."""
-
-        def filled(values: np.ndarray, absent: float) -> np.ndarray:
-            full = np.full(d, absent)
-            full[types] = values
-            return full
-
-        return self._replace(
-            probability=filled(self.probability, 0.0),
-            conditional_time=filled(self.conditional_time, np.nan),
-            probability_error=filled(self.probability_error, 0.0),
-            conditional_time_error=filled(self.conditional_time_error, 0.0),
-        )
-
-
-def certain(probability: np.ndarray, time: float, conditional_time: np.ndarray) -> Estimate:
-    """An estimate without error."""
-    d = len(probability)
-    return Estimate(probability, float(time), conditional_time, np.zeros(d), 0.0, np.zeros(d))
+        return Estimate(**_among(self._asdict(), types, d, ndim=1))
 
 
 class Values(NamedTuple):
@@ -45,6 +71,35 @@ class Values(NamedTuple):
     time: np.ndarray
     probability_error: np.ndarray
     time_error: np.ndarray
+    log_probability: np.ndarray
+    log_time: np.ndarray
+    log_probability_error: np.ndarray
+    log_time_error: np.ndarray
+
+    @classmethod
+    def of(cls, **fields: Any) -> "Values":
+        """From each number or its logarithm; see `with_logarithms`."""
+        return cls(**with_logarithms(fields))
+
+    def among(self, types: Sequence[int] | np.ndarray, d: int) -> "Values":
+        """These values for a face, with the absent ones of all d types filled in."""
+        return Values(**_among(self._asdict(), types, d, ndim=2))
+
+
+def _among(
+    fields: dict[str, Any], types: Sequence[int] | np.ndarray, d: int, ndim: int
+) -> dict[str, Any]:
+    """Those fields that have `ndim` axes have the types on their last."""
+    absent = {
+        "log_probability": -np.inf,
+        "conditional_time": np.nan,
+        "log_conditional_time": np.nan,
+    }
+    for name, value in fields.items():
+        if np.ndim(value) == ndim:
+            fields[name] = np.full((*value.shape[:-1], d), absent.get(name, 0.0))
+            fields[name][..., list(types)] = value
+    return fields
 
 
 class Field(Protocol):

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.absorption import Absorption, absorption
+from ..analysis.absorption import Absorption, absorption, solved
 from ..analysis.result import with_warnings
 from ..methods.choice import PANEL, Effort, candidates, method_for
 from ..methods.declaration import Solver
@@ -59,6 +59,6 @@ def solve(
     def compute() -> Absorption:
         field = solved_face(model, face, method, mesh)
         estimate = field.at(x0[list(face)]).among(list(face), len(x0))
-        return Absorption(model=model, method=method, x0=x0, **estimate._asdict())
+        return solved(model, method, x0, estimate)
 
     return with_warnings(compute)

@@ -45,7 +45,7 @@ def answer(field, x):
 def compared(found, truth):
     """The errors of the probabilities and the time; the largest error over its estimate."""
     off = [abs(a - b) for a, b in zip(found[:3], truth[:3], strict=True)]
-    estimates = np.hstack([found.probability_error + 1e-12, *found[4:]])
+    estimates = np.hstack([found.probability_error + 1e-12, *found[4:6]])
     return off[0].max(), off[1] / truth.time, np.nanmax(np.hstack(off) / estimates)
 
 

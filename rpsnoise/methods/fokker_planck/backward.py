@@ -10,7 +10,7 @@ from ...model.inputs import checks
 from ...model.inputs.simplex import frequencies, lattice
 from ...model.model import Model
 from ...runtime.refusals import TooLarge, TooManyTypes, Unresolved
-from ..estimates import Estimate, Field, Values, certain
+from ..estimates import Estimate, Field, Values
 from ..master_equation import exact
 from .mesh import Mesh
 
@@ -115,8 +115,14 @@ class _Meshes:
         # A conditional time is a ratio, and unknown if the probability is lost in its error.
         known = (error[:d] < value[:d] / 2) & (error[d:-1] <= _ROUGH.time * value[d:-1])
         conditional, conditional_error = np.where(known, [value[d:-1], error[d:-1]], np.nan)
-        time, time_error = float(value[-1]), float(error[-1])
-        return Estimate(value[:d], time, conditional, error[:d], time_error, conditional_error)
+        return Estimate.of(
+            probability=value[:d],
+            probability_error=error[:d],
+            time=float(value[-1]),
+            time_error=float(error[-1]),
+            conditional_time=conditional,
+            conditional_time_error=conditional_error,
+        )
 
     def values(self, x: np.ndarray) -> Values:
         value, error = _extrapolated(self._meshes, x, self._usual)
@@ -124,16 +130,27 @@ class _Meshes:
         unknown = ~(self._sound & (_ROUGH.share(value, error) <= 1))
         value[unknown], error[unknown] = np.nan, np.nan
         value[corner, :d], value[corner, -1], error[corner] = x[corner], 0, 0
-        return Values(value[:, :d], value[:, -1], error[:, :d], error[:, -1])
+        return Values.of(
+            probability=value[:, :d],
+            probability_error=error[:, :d],
+            time=value[:, -1],
+            time_error=error[:, -1],
+        )
 
 
 class _Lattice(exact.LatticeField):
     """The finest mesh that there is: a node for every state."""
 
     def at(self, x: np.ndarray) -> Estimate:
-        probability, time, conditional = self.between(x)[:3]
-        errors = _FLOOR * probability, _FLOOR * time, _FLOOR * conditional
-        return Estimate(probability, time, conditional, *errors)
+        found = self.between(x)
+        return Estimate.of(
+            log_probability=found.log_probability,
+            log_probability_error=np.full(len(x), _FLOOR),
+            log_time=found.log_time,
+            log_time_error=_FLOOR,
+            log_conditional_time=found.log_conditional_time,
+            log_conditional_time_error=np.full(len(x), _FLOOR),
+        )
 
 
 class MeshField:
@@ -176,7 +193,7 @@ class MeshField:
         x = frequencies(x, self._d)
         types = np.flatnonzero(x)
         if len(types) == 1:
-            return certain(np.ones(1), 0.0, np.zeros(1)).among(types, self._d)
+            return Estimate.decided().among(types, self._d)
         return self.face(types).at(x[types]).among(types, self._d)
 
     def values(self, x: np.ndarray) -> Values:

@@ -1,14 +1,13 @@
 """Absorption and the stationary state from the master equation, by state elimination."""
 
 import numpy as np
+from scipy.special import logsumexp
 
 from ...model.inputs.simplex import frequencies, lattice, round_to_lattice
 from ...model.model import Model
 from ...runtime import parallel
-from ...runtime.control import warn
 from ...runtime.refusals import NeverAbsorbs, SeveralStationaryStates
-from ...runtime.warning_classes import PrecisionWarning
-from ..estimates import Estimate, Values, certain
+from ..estimates import Estimate, Values
 from ..existence import lasting_types
 from . import extended_range, lattice_rates, size_limits
 from .chain import Chain, layout
@@ -55,21 +54,18 @@ class LatticeField:
         N, d = model.N, len(types)
         counts, chain = _eliminated(model, types)
         self._N, self._d = N, d
-        self._trapped = chain.closed & (counts.max(axis=1) < N)
-        if self._trapped.any():
-            self._trapped = chain.collected(extended_range.pack(self._trapped))[0] > 0
-        self._probability, self._conditional = np.empty((2, len(counts), d))
-        self._time = np.zeros(len(counts))
+        trapped = chain.closed & (counts.max(axis=1) < N)
+        if trapped.any():
+            trapped = chain.collected(extended_range.pack(trapped))[0] > 0
+        self._log_wins, self._log_spent = np.empty((2, len(counts), d))
         for i in range(d):
             parallel.report(_ELIMINATED + (1 - _ELIMINATED) * i / d)
             wins = chain.collected(extended_range.pack(counts[:, i] == N))
             # The mean of the time to absorption, counted only in the runs that type i wins.
             spent = chain.collected(np.stack([wins[0] * ~chain.closed / N, wins[1]]))
-            self._probability[:, i] = np.minimum(extended_range.unpack(wins), 1)
-            self._conditional[:, i] = extended_range.ratio(spent, wins)
-            with np.errstate(over="ignore"):
-                self._time += extended_range.unpack(spent)
-        self._probability[self._trapped], self._time[self._trapped] = np.nan, np.nan
+            self._log_wins[:, i] = extended_range.log(wins)
+            self._log_spent[:, i] = extended_range.log(spent)
+        self._log_wins[trapped], self._log_spent[trapped] = np.nan, np.nan
 
     def _around(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each x (n, d), the d states around it, and the weights that make it their mean."""
@@ -84,28 +80,30 @@ class LatticeField:
             states.append(_rank(vertex))
         return np.column_stack(states), -np.diff(rests, axis=1, prepend=1.0, append=0.0)
 
+    def _interpolated(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The logarithms of the probabilities and of the times that they weight, each (n, d), from
+        starts that are drawn among the states around x (n, d), with mean x."""
+        states, weights = self._around(x)
+        weights = weights[..., None]
+        wins, spent = (
+            logsumexp(np.where(weights > 0, logs[states], -np.inf), axis=1, b=weights)
+            for logs in (self._log_wins, self._log_spent)
+        )
+        return np.minimum(wins, 0), spent
+
     def between(self, x: np.ndarray) -> Estimate:
         """From a start that is drawn among the states around the frequencies x, with mean x."""
-        (states,), (weights,) = self._around(x[None])
-        states, weights = states[weights > 0], weights[weights > 0]
-        if self._trapped[states].any():
+        (wins,), (spent,) = self._interpolated(x[None])
+        if np.isnan(wins).any():
             raise NeverAbsorbs(
                 "the population cannot absorb for certain from this start: it can reach mixed "
                 "states from which no type ever takes over, so the mean time is infinite. Use a "
                 "rule that sometimes copies the worse type, such as Fermi, or sample up to a t_max"
             )
-        wins, time = weights[:, None] * self._probability[states], weights @ self._time[states]
-        probability = np.minimum(wins.sum(axis=0), 1)
-        conditional = self._conditional[states[0]].copy()
-        if len(states) > 1:
-            spent = wins * np.where(wins > 0, self._conditional[states], 0)
-            conditional = spent.sum(axis=0) / np.where(probability > 0, probability, np.nan)
-        if np.isinf(time) or np.isinf(conditional).any():
-            warn(
-                "An absorption time exceeds 1e308 generations, the largest float, and reads inf.",
-                PrecisionWarning,
-            )
-        return certain(probability, time, conditional)
+        conditional = spent - np.where(wins > -np.inf, wins, np.nan)
+        return Estimate.of(
+            log_probability=wins, log_time=float(logsumexp(spent)), log_conditional_time=conditional
+        )
 
     def at(self, x: np.ndarray) -> Estimate:
         """From the state nearest to the frequencies x."""
@@ -113,11 +111,8 @@ class LatticeField:
 
     def values(self, x: np.ndarray) -> Values:
         """Probabilities and times at x (n, d), linear between states; NaN if it may not absorb."""
-        states, weights = self._around(frequencies(x, self._d))
-        probability = np.where(weights[..., None] > 0, self._probability[states], 0)
-        time = np.where(weights > 0, self._time[states], 0)
-        chances = np.minimum((weights[..., None] * probability).sum(1), 1)
-        return Values(chances, (weights * time).sum(1), 0 * chances, 0 * chances[:, 0])
+        wins, spent = self._interpolated(frequencies(x, self._d))
+        return Values.of(log_probability=wins, log_time=logsumexp(spent, axis=1))
 
 
 def absorption_at(model: Model, x: np.ndarray) -> Estimate:
@@ -125,7 +120,7 @@ def absorption_at(model: Model, x: np.ndarray) -> Estimate:
     counts = round_to_lattice(np.asarray(x, dtype=float), model.N)
     types = np.flatnonzero(counts)
     if len(types) == 1:
-        return certain(np.ones(1), 0.0, np.zeros(1)).among(types, len(counts))
+        return Estimate.decided().among(types, len(counts))
     return LatticeField(model, types).between(counts[types] / model.N).among(types, len(counts))
 
 

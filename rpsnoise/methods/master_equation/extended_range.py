@@ -22,6 +22,12 @@ def exp(logarithm: np.ndarray, factor: np.ndarray | float = 1.0) -> np.ndarray:
     return pack(factor * np.exp(logarithm - exponent * np.log(2)), exponent)
 
 
+def log(a: np.ndarray) -> np.ndarray:
+    """The natural logarithm, as ordinary floats; −inf for zero."""
+    with np.errstate(divide="ignore"):
+        return np.log(a[0]) + a[1] * np.log(2)
+
+
 def multiply(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """a · b."""
     return pack(a[0] * b[0], a[1] + b[1])

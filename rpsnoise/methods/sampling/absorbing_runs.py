@@ -170,7 +170,7 @@ class AbsorbingRuns:
         guess, can_win_or_lose = (wins + 1) / (self.runs + 2), (self.x0 > 0) & (self.x0 < 1)
         time, time_error = self._mean_time(_total(outcomes))
         conditional, conditional_error = np.array(list(map(self._mean_time, outcomes[:-1]))).T
-        return Estimate(
+        return Estimate.of(
             probability=wins / self.runs,
             probability_error=np.sqrt(guess * (1 - guess) / self.runs) * can_win_or_lose,
             time=time,

@@ -127,7 +127,7 @@ def test_a_time_beyond_the_floats_is_announced_and_the_probabilities_stay_right(
     # The potential is symmetric but for the payoff 0.01, which tilts it by w · 0.01 a step.
     model = rn.Model(rn.MatrixGame([[0.01, 1.01], [1, 0]]), rn.Fermi(1), N=5000)
     with pytest.warns(UserWarning, match="exceeds 1e308"):
-        found = exact.absorption_at(model, [2500, 2500])
+        found = rn.absorption(model, [2500, 2500], method="exact")
     weights = [
         mpmath.exp(i * (i + 1) / mpmath.mpf(5000) - i * mpmath.mpf("1.01")) for i in range(5000)
     ]
@@ -139,7 +139,7 @@ def test_fermi_rates_that_underflow_still_decide():
     # Stepping away from the middle has odds of e^−1000 or so, and one side is easier by e^−2.
     model = rn.Model(rn.MatrixGame([[0, 2001], [2000, 0]]), rn.Fermi(1), N=4)
     with pytest.warns(UserWarning, match="exceeds 1e308"):
-        found = exact.absorption_at(model, [2, 2])
+        found = rn.absorption(model, [2, 2], method="exact")
     close(found.probability[0], 1 / (1 + np.exp(-1.5)))
 
 
