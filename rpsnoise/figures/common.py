@@ -53,15 +53,20 @@ def type_keys(labels: Sequence[str], types: Sequence[int], lines: bool = False) 
 
 
 def point_for_each_type(
-    values: np.ndarray, errors: np.ndarray, types: Sequence[int]
+    values: np.ndarray, errors: np.ndarray, types: Sequence[int], logs: np.ndarray | None = None
 ) -> list[Points]:
-    """The markers of the types on a `type_axis`, from a value and an error for each of them."""
+    """The markers of the types on a `type_axis`, from a value and an error for each of them.
+
+    `logs` has the natural logarithms of the values, and their errors.
+    """
     styles = np.array(types) % 42  # after so many types, colours and markers repeat
     groups = {types[own[0]]: own for own in (np.flatnonzero(styles == s) for s in set(styles))}
-    return [
-        Points(1.0 * own, values[own], Ink("type", i), type_marker(i), size=1.3, error=errors[own])
-        for i, own in sorted(groups.items())
-    ]
+    marks = []
+    for i, own in sorted(groups.items()):
+        log_y, log_error = (None, None) if logs is None else logs[:, own]
+        points = Points(1.0 * own, values[own], Ink("type", i), type_marker(i), size=1.3)
+        marks.append(points._replace(error=errors[own], log_y=log_y, log_error=log_error))
+    return marks
 
 
 def spans_decades(values: np.ndarray, ratio: float = 30) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import cycle
+from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -103,6 +104,8 @@ class Series(NamedTuple):
     spread: np.ndarray | None = None
     """Half the width of a band round the values."""
     dash: Dash = "solid"
+    logs: np.ndarray | None = None
+    """The natural logarithms of the values and their errors, (2, models); see `vast`."""
 
 
 class Doubts(NamedTuple):
@@ -141,6 +144,12 @@ class Curves(Generic[R]):
             [blank if isinstance(r, Failure) else read(r) for r in self._results], float
         )
 
+    def with_logarithms(self, field: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The tables of a field such as "time" and of its error, and both of its logarithm."""
+        names = field, f"{field}_error", f"log_{field}", f"log_{field}_error"
+        values, errors, *logs = (self.table(attrgetter(name)) for name in names)
+        return values, errors, np.array(logs)
+
     def by_type(
         self,
         axis: Axis,
@@ -149,6 +158,7 @@ class Curves(Generic[R]):
         spread: np.ndarray | None = None,
         main_type: int = 0,
         doubtful: Doubts | None = None,
+        logs: np.ndarray | None = None,
     ) -> Plot:
         """A chart of values (models, d). Where two types have several curves each, only
         `main_type` is drawn, since the other's curves would cross them and add little."""
@@ -156,10 +166,17 @@ class Curves(Generic[R]):
         shown = [main_type] if crossing else self.types
 
         def column(table: np.ndarray | None, i: int) -> np.ndarray | None:
-            return None if table is None else table[:, i]
+            return None if table is None else table[..., i]
 
         series = [
-            Series(self.labels[i], i, values[:, i], column(errors, i), column(spread, i))
+            Series(
+                self.labels[i],
+                i,
+                values[:, i],
+                column(errors, i),
+                column(spread, i),
+                logs=column(logs, i),
+            )
             for i in shown
         ]
         return self.chart(axis, series, doubtful)
@@ -214,13 +231,16 @@ class Curves(Generic[R]):
 
     def _curve(self, series: Series, x: np.ndarray, models: np.ndarray, ink: Ink) -> list[Mark]:
         x, y = x[models], series.values[models]
+        log_y, log_error = (None, None) if series.logs is None else series.logs[:, models]
         marks: list[Mark] = []
         if not self.arrangement.axis.names:
-            marks.append(Line(x, y, ink, series.dash, name=series.name))
+            marks.append(Line(x, y, ink, series.dash, name=series.name, log_y=log_y))
             if series.spread is not None and not self.several and len(self.types) <= 6:
                 marks.append(Band(x, y, series.spread[models], ink))
         sampled = any(result.seed is not None for result in self.found)
-        dense = len(x) > _MOST_MARKERS and bool(marks) and not sampled and np.isfinite(y).all()
+        unbroken = (np.isfinite(y) | (log_y is not None and np.isfinite(log_y) & (y > 0))).all()
+        dense = len(x) > _MOST_MARKERS and bool(marks) and not sampled and unbroken
         errors = None if series.errors is None else series.errors[models]
         marker, every = type_marker(series.type), len(x) // 6 if dense else 1
-        return [*marks, Points(x, y, ink, marker, error=errors, every=every, name=series.name)]
+        points = Points(x, y, ink, marker, error=errors, every=every, name=series.name)
+        return [*marks, points._replace(log_y=log_y, log_error=log_error)]

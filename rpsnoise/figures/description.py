@@ -41,6 +41,8 @@ class Axis:
     """For an axis of categories, the names at 0, 1, 2 and so on."""
     subscript: str = ""
     control: Control | None = None
+    vast: bool = False
+    """Whether its coordinate is the natural logarithm. Only `vast.in_logarithms` sets this."""
 
     @property
     def label(self) -> str:

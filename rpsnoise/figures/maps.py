@@ -6,12 +6,11 @@ import numpy as np
 
 from ..analysis.absorption_map import AbsorptionMap
 from ..analysis.noise_map import NoiseMap
-from .absorption import LONGEST, doubt
 from .common import frequency_of, simplex, type_keys
 from .description import Axis, Chart, Key, Plot
 from .geometry import contour_on_triangle
 from .marks import BLACK, MUTED, PATH, Heatmap, Ink, Level, Line, Symbol, TypeName, Words
-from .scales import Scale
+from .scales import LN10, Scale
 from .settings import origin
 
 CHANCE = Axis("probability to win", holds=(0, 1))
@@ -63,20 +62,19 @@ def noise_plots(result: NoiseMap, element: str = "Cxx") -> list[Plot]:
 def absorption_plots(result: AbsorptionMap, types: Sequence[int]) -> list[Plot]:
     """Each type's chance to take over from every start, and the mean time until one has."""
     labels, shown = result.model.game.labels, [i for i in types if i in result.face]
-    time = np.minimum(result.time, 1e308)
     if len(result.face) == 2:
         x, source = result.states[:, result.face[0]], origin([result])
         chances = [Line(x, result.probability[:, i], Ink("type", i)) for i in shown]
-        too_long = [Key(doubt(False, True))] * bool((time > LONGEST).any())
         chance, wait = absorption_frames(labels, result.face)
         return [
             Plot("chance", chance, chances, type_keys(labels, shown, lines=True), origin=source),
-            Plot("wait", wait, [Line(x, time.clip(max=LONGEST))], too_long, origin=source),
+            Plot("wait", wait, [Line(x, result.time, log_y=result.log_time)], origin=source),
         ]
-    longest = time.max(initial=1, where=np.isfinite(time))
-    waits = Heatmap(time, Scale(0, longest, "magma"))
+    longest = result.time.max(initial=1, where=~np.isnan(result.time))
+    waits = Heatmap(result.time, Scale(0, longest, "magma"))
     if longest >= _LINEAR_WAIT:
-        waits = Heatmap(np.log10(time.clip(1)), Scale(0, np.log10(longest), "magma", log=True))
+        exponents = result.log_time.clip(0) / LN10
+        waits = Heatmap(exponents, Scale.of_exponents(0, np.nanmax(exponents), "magma"))
     frame = simplex(labels, result.face)
     wins = [
         Plot("chance", frame, [Heatmap(result.probability[:, i], Scale(0, 1))], title=title)

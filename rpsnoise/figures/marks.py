@@ -55,6 +55,8 @@ class Line(NamedTuple):
     name: str = ""
     type: int | None = None
     """The type that it is about, where its ink does not tell."""
+    log_y: np.ndarray | None = None
+    """The natural logarithm of y, for numbers that can be of any size; see `vast`."""
 
 
 class Points(NamedTuple):
@@ -74,6 +76,9 @@ class Points(NamedTuple):
     """They are drawn at x times this factor, to keep clear of other marks."""
     opacity: float = 1.0
     """Below one, a crowd of points is darker than a single one."""
+    log_y: np.ndarray | None = None
+    log_error: np.ndarray | None = None
+    """The natural logarithm of y and its error, for numbers that can be of any size; see `vast`."""
 
 
 class Band(NamedTuple):
@@ -85,14 +90,15 @@ class Band(NamedTuple):
     ink: Ink
     name: str = "s.d."
     most: float = 1.0
-    """The shade ends at zero and at this value."""
+    """The shade ends at `least` and at this value."""
     dash: Dash | None = None
     """If given, only its two edges are drawn."""
+    least: float = 0.0
 
     @property
     def edges(self) -> np.ndarray:
         """The lower and the upper one, (2, n)."""
-        return (self.centre + np.outer([-1, 1], self.half_width)).clip(0, self.most)
+        return (self.centre + np.outer([-1, 1], self.half_width)).clip(self.least, self.most)
 
 
 class Bars(NamedTuple):

@@ -38,3 +38,12 @@ def number(value: float, digits: int = 3) -> str:
         factor = mantissa.rstrip("0").rstrip(".") + "×"
         return (("" if factor == "1×" else factor) + power(int(exponent))).replace("-", "−")
     return f"{rounded:.{max(digits, 6)}g}".replace("-", "−")
+
+
+def power_of_ten(exponent: float, digits: int = 3) -> str:
+    """As `number`, for 10 to this exponent, which may be beyond the range of a float."""
+    if not 300 < abs(exponent) < math.inf:
+        return number(10.0**exponent, digits)
+    whole = math.floor(exponent)
+    factor = number(10.0 ** (exponent - whole), digits)
+    return {"1": power(whole), "10": power(whole + 1)}.get(factor, f"{factor}×{power(whole)}")

@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 import rpsnoise as rn
 from rpsnoise import widgets
 from rpsnoise.figures import geometry
-from rpsnoise.figures.describing import describe
 from rpsnoise.figures.drawing.look import typeset
 from rpsnoise.figures.style import TYPE_COLOURS
 
@@ -238,7 +237,6 @@ def test_extreme_results_can_be_drawn():
     model = rn.Model(rn.catalogue["hawk-dove"], rn.Fermi(), N=10)
     with pytest.warns(rn.PrecisionWarning):
         times = rn.sweep(rn.absorption, model.grid(N=[10, 1000, 4000, 10_000]), method="exact")
-    assert "above 10¹⁵⁰" in describe(times)[1].keys[-1].text
     absorbed = rn.trajectory(model, [1, 0], method="ode")
     one_run = rn.absorption(PAPER, method="ibs", runs=1, seed=1)
     for subject in (times, times[-1], absorbed, one_run):

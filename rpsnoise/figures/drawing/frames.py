@@ -13,6 +13,7 @@ from .. import geometry
 from ..description import Axis, Chart, Diagram, Frame, Simplex, is_triangle
 from . import look
 from .marks import draw_mark
+from .vast_axis import is_squeezed
 
 PANEL_INCHES = 3.3, 2.7
 """One column of a journal."""
@@ -56,7 +57,7 @@ def _draw_axis(ax: Axes, name: str, axis: Axis) -> None:
     # Names on the axis say what they are, and a label that the user has set stays.
     if not drawn.get_label_text() and not axis.names:
         drawn.set_label_text(look.axis_label(axis, most=40 if name == "x" else 28))
-    if axis.log:
+    if axis.log and not (name == "y" and is_squeezed(ax)):  # as a shared axis may be
         ax.set(**{f"{name}scale": "log"})
         drawn.set_major_formatter(_LogLabels())
         drawn.set_minor_formatter(_LogLabels())

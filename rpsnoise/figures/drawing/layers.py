@@ -8,11 +8,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from .. import vast
 from ..common import point_for_each_type
 from ..description import Axis, Chart, Frame, Key, Plot, Simplex
 from ..marks import MUTED, TEXT, Arrows, Band, Bars, Ink, Line, Mark, Points
 from ..style import DASHES
-from . import legends, look
+from . import legends, look, vast_axis
 from .frames import draw_frame, keep_in_view
 from .marks import draw_mark
 
@@ -65,6 +66,9 @@ class Layers(Artist):
     ) -> None:
         """Draw a plot that `fits` or `fits_beside`, or the first one."""
         home = self if not self._layers else self._home_of(plot)
+        if vast.is_vast(plot) or vast_axis.is_squeezed(home._ax):
+            vast_axis.squeeze(home._ax)
+            plot = vast.in_logarithms(plot)
         # Charts with different vertical axes must differ in colour too.
         everything = [layer for each in [self, *self.twins] for layer in each._layers]
         paths_before = sum(_paths_in(layer.plot) for layer in everything)

@@ -167,9 +167,9 @@ def _draw_heatmap(ax: Axes, heatmap: Heatmap) -> None:
     triangle = Polygon(geometry.TRIANGLE, facecolor=behind, linewidth=0, zorder=_MAP / 2)
     ax.add_patch(triangle)
     image = ax.imshow(
-        (values[states] * weights).sum(axis=0),
+        (scale.position(values)[states] * weights).sum(axis=0),
         cmap=colours,
-        norm=Normalize(scale.low, scale.high),
+        norm=_norm(scale),
         origin="lower",
         extent=(left, right, bottom, top),
         aspect="equal",
@@ -185,9 +185,9 @@ def _draw_heatmap(ax: Axes, heatmap: Heatmap) -> None:
 def _draw_cells(ax: Axes, cells: Cells) -> None:
     """Colour a chart up to its limits."""
     image = ax.imshow(
-        cells.values,
+        cells.scale.position(cells.values),
         cmap=look.colour_map(ax, cells.scale.colours),
-        norm=Normalize(cells.scale.low, cells.scale.high),
+        norm=_norm(cells.scale),
         extent=(0, 1, 0, 1),
         transform=ax.transAxes,
         aspect="auto",
@@ -197,6 +197,11 @@ def _draw_cells(ax: Axes, cells: Cells) -> None:
     _label(ax.figure.colorbar(image, ax=ax), cells.scale)
 
 
+def _norm(scale: Scale) -> Normalize:
+    return Normalize(*scale.position([scale.low, scale.high]))
+
+
 def _label(bar: Colorbar, scale: Scale) -> None:
     ticks = scale.ticks()
-    bar.set_ticks(list(ticks), labels=list(map(look.typeset, ticks.values())), fontsize="small")
+    labels = list(map(look.typeset, ticks.values()))
+    bar.set_ticks(scale.position(list(ticks)).tolist(), labels=labels, fontsize="small")

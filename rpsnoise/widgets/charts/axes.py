@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...figures.description import Axis
-from ...figures.scales import decades, round_numbers
+from ...figures.scales import LN10, decades, round_numbers, squeezed, unsqueezed, vast_ticks
 from ...model.naming import short
 
 _LAST_DECADE = 308
@@ -17,17 +17,19 @@ _MOST_NAMES = 16
 
 class Direction:
     """A linear scale of *positions*. On a logarithmic axis these are exponents, so that a zero is
-    a gap and a time of 1e59 still fits a float32."""
+    a gap and a time of 1e59 still fits a float32. A `vast` one takes natural logarithms."""
 
     def __init__(self) -> None:
         self.scale = bq.LinearScale(min=0, max=1, allow_padding=False)
-        self.log = False
+        self.log = self.vast = False
 
     def position(self, values: ArrayLike) -> np.ndarray:
         """NaN for what cannot be drawn."""
         values = np.asarray(values, float)
         if self.log:
             values = np.log10(np.where(values > 0, values, np.nan))
+        elif self.vast:
+            values = squeezed(values / LN10)
         return np.where(np.isfinite(values), values, np.nan)
 
     def share(self, values: ArrayLike) -> np.ndarray:
@@ -37,6 +39,8 @@ class Direction:
     def value(self, share: ArrayLike) -> np.ndarray:
         """The inverse of `share`."""
         position = self.scale.min + np.asarray(share) * (self.scale.max - self.scale.min)
+        if self.vast:
+            return LN10 * unsqueezed(position)
         return 10**position if self.log else position
 
     def span(self, low: float, high: float) -> None:
@@ -60,7 +64,7 @@ class Ticked(Direction):
 
     def show(self, axis: Axis, values: np.ndarray) -> None:
         """Follow a described axis, which must hold these values unless it has limits."""
-        self.log, self.axis.label = axis.log, axis.label
+        self.log, self.vast, self.axis.label = axis.log, axis.vast, axis.label
         if count := len(axis.names):
             self.span(-0.6, count - 0.4)
             places = range(0, count, math.ceil(count / _MOST_NAMES))
@@ -77,7 +81,10 @@ class Ticked(Direction):
             half = 1 if axis.log else abs(high) / 2 or 1
             low, high = low - half, high + half
         self.span(low - room * (high - low), high + room * (high - low))
-        self._tick(decades(low, high) if axis.log else round_numbers(low, high))
+        if axis.vast:
+            ticks = vast_ticks(*unsqueezed([self.scale.min, self.scale.max]))
+            return self._tick({float(squeezed(at)): text for at, text in ticks.items()})
+        return self._tick(decades(low, high) if axis.log else round_numbers(low, high))
 
     def _tick(self, labels: dict[float, str]) -> None:
         if labels == self._labels:

@@ -9,7 +9,7 @@ import bqplot as bq
 import ipywidgets as ipw
 import numpy as np
 
-from ...figures import geometry
+from ...figures import geometry, vast
 from ...figures.description import Chart, Diagram, Plot, is_triangle
 from ...figures.marks import Cells, Heatmap, Ink, Mark, Text
 from ...figures.pins import can_be_pinned
@@ -62,6 +62,7 @@ class Figure:
         """Show this plot and nothing else but the cursors. `labels` name the types in tooltips."""
         self.plot, self.labels, colours = plot, labels, plot.colours
         self.title.value = markup.words(plot.title or getattr(colours, "label", ""))
+        plot = vast.as_drawn(plot)
         marks = [*self._frame(plot), *plot.marks]
         self._set_marks([*self._image(colours), *self.pen.draw(marks)], range(CURSORS))
         markup.switch(self.widget, curves=can_be_pinned(plot))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...figures import geometry
+from ...figures import geometry, vast
 from ...figures.common import point_for_each_type
 from ...figures.description import Axis, Chart, Key, Simplex, is_triangle
 from ...figures.marks import TEXT, Band, Bars, Cells, Curve, Ink, Line, Points, TypeName
+from ...figures.scales import LN10
 from ...model.inputs.simplex import lattice
-from ...model.naming import number, short
+from ...model.naming import number, power_of_ten, short
 from ..markup import key, words
 from .figure import Figure
 
@@ -112,8 +113,9 @@ def _on_cells(figure: Figure, frame: Chart, cells: Cells, u: float, v: float) ->
 
 def _on_curves(figure: Figure, frame: Chart, u: float, v: float) -> Tip | None:
     """All values at the x of the point that is nearest to the pointer, mainly sideways."""
-    curves, nearest, x, y = figure.plot.curves, np.inf, np.nan, np.nan
-    for bars in (mark for mark in figure.plot.marks if isinstance(mark, Bars)):
+    plot = vast.as_drawn(figure.plot)
+    curves, nearest, x, y = plot.curves, np.inf, np.nan, np.nan
+    for bars in (mark for mark in plot.marks if isinstance(mark, Bars)):
         curves += point_for_each_type(*bars)
     for curve in (curve for curve in curves if len(curve.x)):
         across, up = figure.x.share(curve.x * getattr(curve, "aside", 1)), figure.y.share(curve.y)
@@ -123,11 +125,11 @@ def _on_curves(figure: Figure, frame: Chart, u: float, v: float) -> Tip | None:
             nearest, x, y = distances[index], curve.x[index], curve.y[index]
     if np.isinf(nearest):
         return None
-    bands = [mark for mark in figure.plot.marks if isinstance(mark, Band)]
+    bands = [mark for mark in plot.marks if isinstance(mark, Band)]
     # Above a name, the axis already says which type it is.
-    labels = () if frame.x.names and figure.plot.subject != "sweep" else figure.labels
+    labels = () if frame.x.names and plot.subject != "sweep" else figure.labels
     curves.sort(key=lambda curve: -curve.ink.strength)  # pins last
-    rows = _rows(list(_entries(curves, bands, x)), labels)
+    rows = _rows(list(_entries(curves, bands, x, figure.y.vast)), labels)
     html = f"<div>{': '.join(_axis_row(frame.x, x))}</div>{_table(rows)}"
     return Tip(html, float(figure.x.share(x)), float(figure.y.share(y)))
 
@@ -151,7 +153,16 @@ def _at(x: float, places: np.ndarray, values: np.ndarray | None) -> float | None
     return found[0] if len(found) else None
 
 
-def _entries(curves: Sequence[Curve], bands: Sequence[Band], x: float) -> Iterator[_Entry]:
+def _estimate(y: float, error: float | None, is_logarithm: bool) -> str:
+    if not is_logarithm:
+        return number(y, 4) + (f" ± {number(error, 2)}" if error else "")
+    plus_minus = f" ± {power_of_ten(y / LN10 + np.log10(error), 2)}" if error else ""
+    return power_of_ten(y / LN10, 4) + plus_minus
+
+
+def _entries(
+    curves: Sequence[Curve], bands: Sequence[Band], x: float, in_logarithms: bool
+) -> Iterator[_Entry]:
     """The curves that have a value at x, each with its error; and the bands of no curve."""
     found = [(curve, y) for curve in curves if (y := _at(x, curve.x, curve.y)) is not None]
     marked = {_about(curve) for curve, _ in found if isinstance(curve, Points)}
@@ -159,8 +170,7 @@ def _entries(curves: Sequence[Curve], bands: Sequence[Band], x: float) -> Iterat
     for curve, y in found:
         if isinstance(curve, Points) or _about(curve) not in marked:  # else it only joins markers
             error = widths.pop(_about(curve), _at(x, curve.x, getattr(curve, "error", None)))
-            text = number(y, 4) + (f" ± {number(error, 2)}" if error else "")
-            yield _Entry(_sample(curve), _about(curve)[0], text)
+            yield _Entry(_sample(curve), _about(curve)[0], _estimate(y, error, in_logarithms))
     for (i, name), width in widths.items():
         if width:
             ink = TEXT if i is None else Ink("type", i)
