@@ -37,14 +37,15 @@ class Outcome(NamedTuple):
     """The sum of their times."""
     squared_ticks: int
 
+    @classmethod
+    def total(cls, outcomes: Iterable[Sequence[int]]) -> "Outcome":
+        """All these runs together."""
+        return cls(*map(sum, zip(*outcomes, strict=True)))
+
 
 Tally = list[Outcome]
 """An outcome for each winning type, and last one for the unfinished runs. The same follow for the
 runs that measure the bias of the time step, if there are any. Checkpoints hold this."""
-
-
-def _total(outcomes: Iterable[Sequence[int]]) -> Outcome:
-    return Outcome(*map(sum, zip(*outcomes, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,15 @@ class AbsorbingRuns:
     @property
     def _horizon(self) -> float:
         return self.t_max or max(1e6, 100 * self.model.N) / (self.model.rule.constant_sum or 1)
+
+    @property
+    def _last_tick(self) -> float:
+        return max(1.0, np.floor(self._horizon / self.scheme.tick * (1 + 1e-12)))
+
+    @property
+    def _open_outcomes(self) -> np.ndarray:
+        """Which types may win, and may lose."""
+        return (self.x0 > 0) & (self.x0 < 1)
 
     @cached_property
     def _trap(self) -> str:
@@ -104,7 +114,6 @@ class AbsorbingRuns:
         if size < 1:
             return [Outcome(0, 0, 0)] * (d + 1)
         batch = Batch(self.model, self.scheme, np.tile(self.x0, (size, 1)), self.seed, first)
-        last = max(1.0, np.floor(self._horizon / self.scheme.tick * (1 + 1e-12)))
 
         def is_hopeless(runs: driver.Runs) -> bool:
             waited = runs.clock.max() * self.scheme.tick
@@ -112,24 +121,27 @@ class AbsorbingRuns:
                 raise NeverAbsorbs(self._trap)
             return bool((runs.status == driver.FINISHED).any())
 
-        runs = batch.run([last], is_hopeless if self.t_max is None else None)
+        runs = batch.run([self._last_tick], is_hopeless if self.t_max is None else None)
         absorbed = runs.status == driver.ABSORBED
         if self.t_max is None and not absorbed.all():
             raise AbsorbsTooSlowly(
                 f"a run by {self.sampler.name!r} was not absorbed within {self._horizon:g} "
                 "generations, so sampling is hopeless here: set t_max to go on"
             )
-        winners = np.where(absorbed, batch.x.argmax(axis=1), d)
+        return self._outcomes(runs, np.where(absorbed, batch.x.argmax(axis=1), d), d + 1)
+
+    def _outcomes(self, runs: driver.Runs, numbers: np.ndarray, count: int) -> Tally:
+        """From the number of each run's outcome."""
         clocks, tally = np.round(runs.clock * (self.scheme.tick / self.tally_tick)), []
-        for winner in range(d + 1):
-            ticks = list(map(int, clocks[winners == winner].tolist()))
+        for number in range(count):
+            ticks = list(map(int, clocks[numbers == number].tolist()))
             tally.append(Outcome(len(ticks), sum(ticks), sum(tick * tick for tick in ticks)))
         return tally
 
     def summarise(self, tallies: Iterable[Sequence[Sequence[int]]]) -> tuple[Estimate, int]:
         """The estimate and the unfinished runs, with warnings of what the errors do not hold."""
         # Runs with a longer step count only if every tally has them.
-        totals, rows = list(map(_total, zip(*tallies, strict=False))), len(self.x0) + 1
+        totals, rows = list(map(Outcome.total, zip(*tallies, strict=False))), len(self.x0) + 1
         outcomes, coarse_outcomes = totals[:rows], totals[rows:]
         found, unfinished = self._estimate(outcomes), outcomes[-1].runs
         if unfinished:
@@ -152,7 +164,7 @@ class AbsorbingRuns:
 
     def _check_rare_slow_outcome(self, outcomes: Tally) -> None:
         """A standard error means little if most of the variance comes from a rare outcome."""
-        every = _total(outcomes)
+        every = Outcome.total(outcomes)
         variance = every.runs * every.squared_ticks - every.ticks**2  # times the runs squared
         for label, own in zip(self.model.game.labels, outcomes, strict=False):
             offset = own.ticks * every.runs - own.runs * every.ticks
@@ -167,12 +179,12 @@ class AbsorbingRuns:
     def _estimate(self, outcomes: Tally) -> Estimate:
         wins = np.array([outcome.runs for outcome in outcomes[:-1]], dtype=float)
         # One more win and one more loss keep the error above zero where a type never won.
-        guess, can_win_or_lose = (wins + 1) / (self.runs + 2), (self.x0 > 0) & (self.x0 < 1)
-        time, time_error = self._mean_time(_total(outcomes))
+        guess = (wins + 1) / (self.runs + 2)
+        time, time_error = self._mean_time(Outcome.total(outcomes))
         conditional, conditional_error = np.array(list(map(self._mean_time, outcomes[:-1]))).T
         return Estimate.of(
             probability=wins / self.runs,
-            probability_error=np.sqrt(guess * (1 - guess) / self.runs) * can_win_or_lose,
+            probability_error=np.sqrt(guess * (1 - guess) / self.runs) * self._open_outcomes,
             time=time,
             time_error=time_error,
             conditional_time=conditional,
