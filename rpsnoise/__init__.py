@@ -6,11 +6,13 @@ After Traulsen, Claussen and Hauert, Phys. Rev. E 85, 041901 (2012). The names b
 
 from .analysis.absorption import Absorption, absorption
 from .analysis.absorption_map import AbsorptionMap, absorption_map
+from .analysis.first_passage import FirstPassage, first_passage
 from .analysis.fixation import Fixation, fixation
 from .analysis.fixed_points import FixedPoint, fixed_points
 from .analysis.fluctuations import Fluctuations, fluctuations
 from .analysis.limit_cycle import limit_cycle
 from .analysis.noise_map import NoiseMap, noise_map
+from .analysis.quasi_stationary import QuasiStationary, quasi_stationary
 from .analysis.result import Trajectory
 from .analysis.stationary import Stationary, stationary
 from .analysis.sweep import sweep
@@ -59,6 +61,7 @@ __all__ = [
     "ExponentialMoran",
     "FailureWarning",
     "Fermi",
+    "FirstPassage",
     "Fixation",
     "FixedPoint",
     "Fluctuations",
@@ -77,6 +80,7 @@ __all__ = [
     "PairwiseRule",
     "PrecisionWarning",
     "Proportional",
+    "QuasiStationary",
     "Refusal",
     "ResultWarning",
     "Rule",
@@ -90,12 +94,14 @@ __all__ = [
     "absorption",
     "absorption_map",
     "catalogue",
+    "first_passage",
     "fixation",
     "fixed_points",
     "fluctuations",
     "limit_cycle",
     "noise_map",
     "parse_game",
+    "quasi_stationary",
     "read_game",
     "repeated_game",
     "rock_scissors_paper",

@@ -192,22 +192,30 @@ def absorption(
         if isinstance(chosen, Solver):
             return parallel.gather([partial(_solve, model, chosen, x0, t_max, dt)], 1, progress)[0]
         job = plan(model, x0, chosen, runs, t_max, dt, seed)
-        workers = parallel.thread_count(threads)
-        size = math.ceil(job.runs / workers / math.ceil(job.runs / workers / _LARGEST_BATCH))
-        tasks = [partial(job.sample, first, size) for first in range(0, job.runs, size)]
-        return summarise(job, parallel.gather(tasks, threads, progress))
+        return summarise(job, sampled_in_parallel(job, threads, progress))
 
     with advice.in_refusals("stationary", model, x0, opening="Or ask for stationary with"):
         refuse_mutation(model)
     checks.whole("runs", runs, 1, 10**10)
     parallel.thread_count(threads)
     seed = whole_seed(seed)
-    answer = partial(answer_by, method, "absorption", model, x0, ask, _is_rough, (t_max, dt))
+    answer = partial(answer_by, method, "absorption", model, x0, ask, is_rough, (t_max, dt))
     with advice.in_refusals("absorption", model, x0, failed=method):
         return with_warnings(answer)
 
 
-def _is_rough(found: Absorption) -> bool:
+def sampled_in_parallel(
+    job: AbsorbingRuns, threads: int | None, progress: bool | None
+) -> list[Tally]:
+    """The tallies of all the runs."""
+    workers = parallel.thread_count(threads)
+    size = math.ceil(job.runs / workers / math.ceil(job.runs / workers / _LARGEST_BATCH))
+    tasks = [partial(job.sample, first, size) for first in range(0, job.runs, size)]
+    return parallel.gather(tasks, threads, progress)
+
+
+def is_rough(found: Absorption) -> bool:
+    """Whether "auto" should try the next solver."""
     unknown = np.isnan(found.conditional_time) & (found.probability_error > 0)
     loose_chance = found.probability_error > ROUGH * found.probability
     loose_time = found.conditional_time_error > ROUGH * found.conditional_time
@@ -223,13 +231,18 @@ def refuse_mutation(model: Model) -> None:
         )
 
 
-def _solve(model: Model, solver: Solver, x0: Any, t_max: Any, dt: Any) -> Absorption:
-    refuse_dt(solver, dt)
+def refuse_t_max(solver: Solver, t_max: Any) -> None:
+    """A solver has no runs to give up."""
     if t_max is not None:
         t_max = checks.positive("t_max", t_max, 1e30)
         raise ValueError(
             f"t_max = {t_max:g} has no meaning for {solver.name!r}: only samplers stop"
         )
+
+
+def _solve(model: Model, solver: Solver, x0: Any, t_max: Any, dt: Any) -> Absorption:
+    refuse_dt(solver, dt)
+    refuse_t_max(solver, t_max)
     x0 = start(model, x0, solver.name)
     assert solver.absorption is not None
     return solved(model, solver.name, x0, solver.absorption(model, x0))

@@ -11,7 +11,8 @@ import numpy as np
 from ..methods import choice, existence
 from ..methods.choice import METHODS
 from ..methods.declaration import Method, Solver
-from ..methods.sampling import absorbing_runs
+from ..methods.passage import Passage
+from ..methods.sampling import absorbing_runs, passing_runs
 from ..model.model import Model
 from ..runtime import control, machine, parallel
 from ..runtime.refusals import Refusal
@@ -38,13 +39,17 @@ class _Allowance:
         return self._left < 0
 
 
-def _passes_trial(method: Method, question: str, model: Model, x: np.ndarray | None) -> bool:
+def _passes_trial(
+    method: Method, question: str, model: Model, x: np.ndarray | None, passage: Passage | None
+) -> bool:
     """Whether the method answers without doubting itself. It may refuse, or run out of time."""
     if choice.outlook(method, question, model, x).seconds > 2 * _TRIAL_SECONDS:
         raise control.Cancelled
     with control.scope(_Allowance()) as messages:
         if isinstance(method, Solver):
-            getattr(method, question)(model, x)
+            method.solve(question, model, x, passage)
+        elif passage is not None and x is not None:
+            return passing_runs.end_in_time(model, x, passage)
         elif question == "absorption" and x is not None:
             return absorbing_runs.end_in_time(model, x)
         else:
@@ -53,7 +58,7 @@ def _passes_trial(method: Method, question: str, model: Model, x: np.ndarray | N
 
 
 def _applies(question: str, model: Model) -> bool:
-    return model.arising.any_type == (question == "stationary")
+    return question != ("absorption" if model.arising.any_type else "stationary")
 
 
 def _others(question: str, model: Model, x: np.ndarray | None, but: str) -> list[Method]:
@@ -63,14 +68,17 @@ def _others(question: str, model: Model, x: np.ndarray | None, but: str) -> list
     return [method for method in found if method.name != but]
 
 
-def _recommendation(question: str, model: Model, x0: Any, failed: str, opening: str) -> str:
+def _recommendation(
+    question: str, model: Model, x0: Any, failed: str, opening: str, passage: Passage | None
+) -> str:
     """The first method that is sure to answer or that passes a trial; or else that none can."""
     x, has_answer = quiet_start(question, model, x0), existence.surely_has_answer(question, model)
     verdict = _NO_OTHER_CAN
     for method in _others(question, model, x, failed):
         expected = choice.outlook(method, question, model, x)
         try:
-            if (expected.sure and has_answer) or _passes_trial(method, question, model, x):
+            is_sure = expected.sure and has_answer
+            if is_sure or _passes_trial(method, question, model, x, passage):
                 wait = f", which takes about {float(f'{expected.seconds:.1g}'):g} seconds"
                 return f"{opening} method={method.name!r}{wait if expected.seconds > 10 else ''}"
         except control.Cancelled:
@@ -84,7 +92,12 @@ def _recommendation(question: str, model: Model, x0: Any, failed: str, opening: 
 
 @contextmanager
 def in_refusals(
-    question: str, model: Model, x0: Any, failed: str = "", opening: str = "It can be answered with"
+    question: str,
+    model: Model,
+    x0: Any,
+    failed: str = "",
+    opening: str = "It can be answered with",
+    passage: Passage | None = None,
 ) -> Iterator[None]:
     """Give a refusal its advice: the `opening` words, and a method that answers `question`.
 
@@ -96,11 +109,11 @@ def in_refusals(
         if control.in_scope():
             raise
         if failed == "auto":  # it passes on no other method's failure
-            failed = choice.FALLBACK.name
+            failed = choice.last_resort(question, model).name
         if choice.concerns_population(refusal, failed):
             refusal.advice = _NONE_CAN
         else:
-            search = partial(_recommendation, question, model, x0, failed, opening)
+            search = partial(_recommendation, question, model, x0, failed, opening, passage)
             refusal.advice = parallel.gather([search], 1, progress=False)[0]
         raise
 

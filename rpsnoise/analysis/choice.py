@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from ..methods.choice import AUTO, FALLBACK, candidates
+from ..methods.choice import AUTO, FALLBACK, candidates, last_resort
 from ..model.model import Model
 from ..runtime import control
 from ..runtime.refusals import TooLarge, TooManyTypes, Unresolved
@@ -36,8 +36,7 @@ def answer_by(
     if any(option is not None for option in sampler_options):
         return ask(FALLBACK.name)
     x, best = quiet_start(question, model, x0), None
-    *solvers, sampler = candidates(question, model, AUTO, x)
-    for solver in solvers:
+    for solver in (each for each in candidates(question, model, AUTO, x) if not each.samples):
         try:
             with control.scope():
                 result = with_warnings(partial(ask, solver.name))
@@ -50,7 +49,7 @@ def answer_by(
             break
         best = best or result
     if best is None:
-        return ask(sampler.name)
+        return ask(last_resort(question, model).name)
     for message in best.warnings:
         control.warn(message)
     return best

@@ -49,4 +49,5 @@ def quiet_start(question: str, model: Model, x0: Numbers) -> np.ndarray | None:
     """The start for choosing a method, without warnings; None if the question needs none."""
     with control.scope():
         check_model(model)
-        return None if x0 is None and question == "stationary" else start(model, x0, "ode")
+        needs_none = x0 is None and question in ("stationary", "quasi_stationary")
+        return None if needs_none else start(model, x0, "ode")

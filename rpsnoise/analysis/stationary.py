@@ -187,7 +187,7 @@ def stationary(
         )
 
     sampler_options = t_max, burn_in, dt
-    answer = partial(answer_by, method, "stationary", model, x0, ask, _is_rough, sampler_options)
+    answer = partial(answer_by, method, "stationary", model, x0, ask, is_rough, sampler_options)
     with advice.in_refusals("stationary", model, x0, failed=method):
         return with_warnings(answer)
 
@@ -198,7 +198,8 @@ def _require_mutation(model: Model) -> None:
         raise Refusal(f"stationary needs {lack}, since otherwise a lost type never returns")
 
 
-def _is_rough(found: Stationary) -> bool:
+def is_rough(found: Stationary) -> bool:
+    """Whether "auto" should try the next solver."""
     loose_mean = found.mean_error > ROUGH * found.mean
     return bool((loose_mean | (found.std_error > ROUGH * found.std)).any())
 

@@ -33,7 +33,8 @@ def sweep(
     Parameters
     ----------
     question : callable
-        `absorption`, `stationary`, `trajectory`, `fixation` or `fluctuations`.
+        `absorption`, `stationary`, `trajectory`, `fixation`, `fluctuations`, `first_passage` or
+        `quasi_stationary`.
     models : iterable of Model
         Such as `Model.grid` makes them.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional

@@ -17,8 +17,10 @@ from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import control
 from .absorption import Absorption, absorption, plan, summarise
+from .first_passage import FirstPassage, first_passage
 from .fixation import Fixation, fixation
 from .fluctuations import Fluctuations, fluctuations
+from .quasi_stationary import QuasiStationary, quasi_stationary
 from .result import Result, Trajectory, with_warnings
 from .stationary import Stationary, stationary
 from .sweep_header import Header
@@ -33,6 +35,8 @@ QUESTIONS: dict[Question, type[Result]] = {
     trajectory: Trajectory,
     fixation: Fixation,
     fluctuations: Fluctuations,
+    first_passage: FirstPassage,
+    quasi_stationary: QuasiStationary,
 }
 """The questions that can be swept, with the class of their results."""
 

@@ -16,7 +16,7 @@ from .common import MOST_KEYS, SPREAD_KEY
 from .description import Axis, Chart, Key, Plot
 from .marks import MUTED, TEXT, Band, Ink, Line, Mark, Missing, Points
 from .settings import Setting, Value, names_by, origin, varied_settings
-from .style import DASHES, Dash, type_marker
+from .style import DASHES, Dash, Marker, type_marker
 
 R = TypeVar("R", bound=Result)
 _MOST_MARKERS = 16
@@ -98,7 +98,8 @@ class Series(NamedTuple):
     """One quantity for each model of a sweep, in the colour and with the marker of a type."""
 
     name: str
-    type: int
+    type: int | None
+    """None for a quantity of the whole population."""
     values: np.ndarray
     errors: np.ndarray | None = None
     spread: np.ndarray | None = None
@@ -106,6 +107,14 @@ class Series(NamedTuple):
     dash: Dash = "solid"
     logs: np.ndarray | None = None
     """The natural logarithms of the values and their errors, (2, models); see `vast`."""
+
+    @property
+    def ink(self) -> Ink:
+        return TEXT if self.type is None else Ink("type", self.type)
+
+    @property
+    def marker(self) -> Marker:
+        return "circle" if self.type is None else type_marker(self.type)
 
 
 class Doubts(NamedTuple):
@@ -192,7 +201,7 @@ class Curves(Generic[R]):
                 x = layout.x + by_name * 0.5 * ((place + 0.5) / len(series) - 0.5)
                 if self.several:
                     each = each._replace(dash=style.dash, name=f"{each.name}, {name}")
-                marks += self._curve(each, x, models, Ink("type", each.type, style.strength))
+                marks += self._curve(each, x, models, each.ink._replace(strength=style.strength))
                 if doubtful is not None and (ringed := models[doubtful.models[models]]).size:
                     ring = Points(x[ringed], each.values[ringed], MUTED, filled=False, size=_RING)
                     marks.append(ring)
@@ -219,10 +228,10 @@ class Curves(Generic[R]):
         joined, keys = not self.arrangement.axis.names, []
         for each in series if len(series) <= MOST_KEYS else ():
             dash = each.dash if joined and not self.several else None
-            keys.append(Key(each.name, Ink("type", each.type), dash, type_marker(each.type)))
+            keys.append(Key(each.name, each.ink, dash, each.marker))
         if self.several:
             names, styles = list(self.arrangement.curves), self._styles()
-            ink = Ink("type", series[0].type) if len(series) == 1 else TEXT
+            ink = series[0].ink if len(series) == 1 else TEXT
             for i in np.linspace(0, len(names) - 1, min(len(names), 8)).round().astype(int):
                 keys.append(
                     Key(names[i], ink._replace(strength=styles[i].strength), styles[i].dash)
@@ -241,6 +250,6 @@ class Curves(Generic[R]):
         unbroken = (np.isfinite(y) | (log_y is not None and np.isfinite(log_y) & (y > 0))).all()
         dense = len(x) > _MOST_MARKERS and bool(marks) and not sampled and unbroken
         errors = None if series.errors is None else series.errors[models]
-        marker, every = type_marker(series.type), len(x) // 6 if dense else 1
+        marker, every = series.marker, len(x) // 6 if dense else 1
         points = Points(x, y, ink, marker, error=errors, every=every, name=series.name)
         return [*marks, points._replace(log_y=log_y, log_error=log_error)]

@@ -5,23 +5,36 @@ from typing import Any
 
 from ..analysis.absorption import Absorption
 from ..analysis.absorption_map import AbsorptionMap
+from ..analysis.first_passage import FirstPassage
 from ..analysis.fixation import Fixation
 from ..analysis.fixed_points import FixedPoints
 from ..analysis.fluctuations import Fluctuations
 from ..analysis.noise_map import NoiseMap
+from ..analysis.quasi_stationary import QuasiStationary
 from ..analysis.result import Result, Trajectory
 from ..analysis.stationary import Stationary
 from ..analysis.sweep_result import Failure, Sweep
 from ..model.inputs.chosen_types import Types, chosen_types
 from ..model.model import Model
-from . import absorption, fixation, fluctuations, maps, portrait, stationary, trajectory
+from . import (
+    absorption,
+    fixation,
+    fluctuations,
+    maps,
+    portrait,
+    quasi_stationary,
+    stationary,
+    trajectory,
+)
 from .curves import Curves
 from .description import Plot
 
 _SINGLE: dict[type[Result], Callable[[Any, Sequence[int]], list[Plot]]] = {
     Trajectory: lambda path, types: trajectory.plots([path], types),
     Absorption: absorption.plots,
+    FirstPassage: absorption.plots,
     Stationary: stationary.plots,
+    QuasiStationary: quasi_stationary.plots,
     Fixation: fixation.plots,
     Fluctuations: fluctuations.plots,
     NoiseMap: lambda result, _: maps.noise_plots(result),
@@ -31,7 +44,9 @@ _SINGLE: dict[type[Result], Callable[[Any, Sequence[int]], list[Plot]]] = {
 _SWEPT: dict[type[Result], Callable[[Curves], list[Plot]]] = {
     Trajectory: lambda curves: trajectory.plots(curves.found, curves.types),
     Absorption: absorption.sweep_plots,
+    FirstPassage: absorption.sweep_plots,
     Stationary: stationary.sweep_plots,
+    QuasiStationary: quasi_stationary.sweep_plots,
     Fixation: fixation.sweep_plots,
     Fluctuations: fluctuations.sweep_plots,
 }

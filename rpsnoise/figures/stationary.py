@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,8 @@ def _only_corners(result: Stationary) -> bool:
     return result.states is not None and len(result.states) <= len(result.mean)
 
 
-def _moments(result: Stationary, types: Sequence[int]) -> Plot:
+def moments(result: Stationary, types: Sequence[int]) -> Plot:
+    """Each type's mean and standard deviation."""
     frame, source = Chart(type_axis(result.model.game.labels, types), MEAN), origin([result])
     mean, error, std = np.array([result.mean, result.mean_error, result.std])[:, types]
     if _only_corners(result) or len(types) > _MOST_SPREADS:
@@ -90,12 +92,12 @@ def plots(result: Stationary, types: Sequence[int]) -> list[Plot]:
     """The density, for two or three types; and each type's mean and standard deviation."""
     states, probability, d = result.states, result.probability, len(result.mean)
     if states is None or probability is None or d > 3 or _only_corners(result):
-        return [_moments(result, types)]
+        return [moments(result, types)]
     density = _on_triangle if d == 3 else _on_interval
-    return [density(result, states, probability), _moments(result, types)]
+    return [density(result, states, probability), moments(result, types)]
 
 
-def sweep_plots(curves: Curves[Stationary]) -> list[Plot]:
+def sweep_plots(curves: Curves[Any]) -> list[Plot]:
     """The means, with their errors and the spread round them, against the setting that varies."""
     mean, std = curves.table(lambda r: r.mean), curves.table(lambda r: r.std)
     # A population that hops between the corners has a spread that would cover the whole chart.

@@ -96,7 +96,7 @@ def diffuse(
 
 
 @inline
-def _drift(setting: Setting, rates: Rates, common: Rows, out: Rows) -> None:
+def drift(setting: Setting, rates: Rates, common: Rows, out: Rows) -> None:
     """The part of the drift that is exchanged among common types."""
     rule, x, zero = setting.rule, rates.x, np.zeros_like(rates.x[0])
     if not np.isnan(rule.linear_slope):
@@ -137,7 +137,7 @@ def runge_kutta(
         for i in range(len(X)):
             rates.x[i] = np.minimum(np.maximum(start[i] + ahead * slope[i], 0), 1)
         valid = valid & update_rates(setting, rates)
-        _drift(setting, rates, common, slope)
+        drift(setting, rates, common, slope)
         weight = 2.0 if stage == 1 or stage == 2 else 1.0
         for i in range(len(X)):
             total[i] = total[i] + weight * slope[i]

@@ -11,16 +11,21 @@ import numpy as np
 
 from ..model.games.mean_payoffs import GameData
 from ..model.rules.base import RuleData
-from .aliases import Move
+from .aliases import Mask, Move, Rows
 from .simd.compiling import inline, kernel
 from .simd.lanes import lone_and, rows
 
 RUNNING, FINISHED, ABSORBED, FAULT = range(4)
-"""The status of a run. One that is finished has reached its last mark."""
+"""The status of a run. One that is finished has reached its last mark. With limits, one counts as
+absorbed when it has met a limit, or has no type left with which it could."""
 
 ALLOWED, USED = range(2)
 """The rows of a lane's `ticks`: those left until its next mark when the block began, and those
 used since, or NaN after a fault."""
+
+LOW, HIGH, OPEN = range(3)
+"""The rows of the `limits` of a first passage: the counts at which each type ends it, and 1 for the
+types with which it can still end."""
 
 
 class Steps(NamedTuple):
@@ -38,6 +43,10 @@ class Steps(NamedTuple):
     """A rare type with as many individuals becomes common."""
     rate_margin: float = 1.0
     """The most by which the rate of rare events may grow within a step, as a factor."""
+    turnover: float = 0.0
+    """Copying adds up to this many times N x (1 − x) to the variance of a count, per generation."""
+    mutants: float = 0.0
+    """And mutation up to this much."""
 
 
 class Setting(NamedTuple):
@@ -53,6 +62,8 @@ class Setting(NamedTuple):
     """The largest probability of a mutation from one given type to another."""
     block: int
     """Moves that the lanes make between two visits of the driver."""
+    limits: np.ndarray
+    """(3, d), for a kernel that `stops`."""
 
 
 class Runs(NamedTuple):
@@ -100,6 +111,22 @@ def _book(runs: Runs, run: int, state: np.ndarray, ticks: np.ndarray, absorbing:
 
 
 @inline
+def _has_passed(limits: np.ndarray, state: Rows) -> Mask:
+    passed = state[0] < 0
+    for i in range(len(state)):
+        passed = passed | (state[i] <= limits[LOW, i]) | (state[i] >= limits[HIGH, i])
+    return passed
+
+
+@inline
+def _is_over(limits: np.ndarray, state: np.ndarray) -> bool:
+    is_open = False
+    for i in range(len(state)):
+        is_open = is_open or state[i] * limits[OPEN, i] > 0
+    return _has_passed(limits, state) or not is_open
+
+
+@inline
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     i = 0
     while i < len(source):
@@ -109,7 +136,7 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @inline
 def _serve(
-    setting: Setting, runs: Runs, space: Workspace, waiting: int, last: bool
+    setting: Setting, runs: Runs, space: Workspace, waiting: int, last: bool, stops: bool
 ) -> tuple[bool, int]:
     """Between blocks: put away the runs that have ended (all, if this is the `last` call), and
     give their lanes to the runs from `waiting` on. Returns whether any run is under way, too."""
@@ -119,6 +146,8 @@ def _serve(
         state, bits = space.state[v, :, lane], space.bits[v, :, lane]
         if run >= 0:
             _book(runs, run, state, space.ticks[v, :, lane], setting.rule.mutation_to_each == 0)
+            if stops and runs.status[run] != FAULT and _is_over(setting.limits, state):
+                runs.status[run] = ABSORBED
             runs.moves[run] += setting.block
             if runs.status[run] != RUNNING or last:
                 _copy(state, runs.state[run])
@@ -138,12 +167,12 @@ def _serve(
 
 
 @cache
-def sampler(move: Move, size: int, dtype: str, width: int) -> Callable[..., bool]:
+def sampler(move: Move, size: int, dtype: str, width: int, stops: bool) -> Callable[..., bool]:
     """The kernel that repeats `move(setting, state, bits, ticks, work)`.
 
     `move` returns which lanes were busy. With a `size` the kernel is twice as fast, but serves
     only matrix games of that many types, under rules with a constant γ(a, b) + γ(b, a) and without
-    a mutation matrix.
+    a mutation matrix. If it `stops`, a lane rests from the move on at which it meets a limit.
 
     Each `dtype` and `width` is filed under a name of its own. Two processes that add to one of
     numba's indexes at the same time could otherwise swap their code.
@@ -153,16 +182,22 @@ def sampler(move: Move, size: int, dtype: str, width: int) -> Callable[..., bool
         """Work for at most `blocks` blocks; return whether all runs have ended."""
         like, work, waiting = space.work, rows(space.work, space.work), int(np.intp(0))
         while True:
-            busy, waiting = _serve(setting, runs, space, waiting, blocks == 0)
+            busy, waiting = _serve(setting, runs, space, waiting, blocks == 0, stops)
             if not busy or blocks == 0:
                 return not busy and waiting == len(runs.status)
             blocks -= 1
             for _ in range(setting.block):
                 for v in range(len(space.owner)):
                     state, bits = rows(space.state[v], like, size), rows(space.bits[v], like)
-                    moved = move(setting, state, bits, rows(space.ticks[v], like), work)
+                    ticks = rows(space.ticks[v], like)
+                    if stops:
+                        allowed, passed = ticks[ALLOWED], _has_passed(setting.limits, state)
+                        ticks[ALLOWED] = np.where(passed, ticks[USED], allowed)
+                    moved = move(setting, state, bits, ticks, work)
+                    if stops:
+                        ticks[ALLOWED] = allowed
                 if lone_and(~moved):
                     break
 
     module = move.__module__.rpartition(".")[2]
-    return kernel(drive, f"{module}{size}_{dtype}x{width}")
+    return kernel(drive, f"{module}{size}_{dtype}x{width}" + "_stops" * stops)

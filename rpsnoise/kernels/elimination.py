@@ -62,6 +62,7 @@ def _dot(a: np.ndarray, at: int, b: np.ndarray, of: int, n: int) -> Extended:
 def factor(
     targets: np.ndarray,
     rates: np.ndarray,
+    leaving: np.ndarray,
     fronts: np.ndarray,
     members: np.ndarray,
     work: np.ndarray,
@@ -76,9 +77,10 @@ def factor(
 ) -> tuple[int, int]:
     """Go on eliminating at pivot `done` of `front`, for about `budget` operations.
 
-    Move m leads from state i to targets[i, m] at rates[:, i, m], and move m ^ 1 leads back. A state
-    with nowhere to go is the last of a closed class; it is marked and leaves the chain at rate 1.
-    `work` holds zeros outside the fronts in use. Returns where to go on.
+    Move m leads from state i to targets[i, m] at rates[:, i, m], and move m ^ 1 leads back. State i
+    leaves the chain at the rate leaving[:, i], unless that array is empty. A state with nowhere to
+    go is the last of a closed class; it is marked and leaves the chain at rate 1. `work` holds
+    zeros outside the fronts in use. Returns where to go on.
     """
     while front < len(fronts) and budget > 0:
         first, size, removed = fronts[front].members, fronts[front].size, fronts[front].pivots
@@ -96,6 +98,9 @@ def factor(
                         back = np.uint64(slot + j * width + i)
                         _add(work, there, rates[0, state, move], rates[1, state, move])
                         _add(work, back, rates[0, target, move ^ 1], rates[1, target, move ^ 1])
+                if leaving.size:
+                    out = np.uint64(slot + i * width + size)
+                    _add(work, out, leaving[0, state], leaving[1, state])
                 local[state] = -1
 
         # A panel of pivot rows stays in the cache while every later row passes by.

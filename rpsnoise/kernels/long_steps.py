@@ -13,6 +13,7 @@ common type it is the individual-based process, and skips the waits between even
 
 import numpy as np
 
+from . import near_limits
 from .aliases import Generators, Mask, Row, Rows
 from .common_types import Stages, diffuse, runge_kutta
 from .driver import ALLOWED, USED, Setting
@@ -42,6 +43,21 @@ def _longest_step(setting: Setting, X: Rows, common: Rows) -> Row:
 @inline
 def move(setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Rows) -> Mask:
     """One step of the counts in `state`, and the rare event that may end it."""
+    return _move(setting, state, bits, ticks, work, False)
+
+
+@inline
+def move_near_limits(
+    setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Rows
+) -> Mask:
+    """The same, without stepping over `setting.limits`."""
+    return _move(setting, state, bits, ticks, work, True)
+
+
+@inline
+def _move(
+    setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Rows, limited: bool
+) -> Mask:
     rule, steps, d = setting.rule, setting.steps, len(state)
     X, common, spare = scratch(state, work, 0), scratch(state, work, 1), scratch(state, work, 2)
     rates = Rates(
@@ -56,17 +72,23 @@ def move(setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Row
     for i in range(d):
         X[i], present = state[i], present + np.where(state[i] > 0, zero + 1, 0.0)
     busy = (ticks[USED] < ticks[ALLOWED]) & (present > (0 if rule.mutation_to_each > 0 else 1))
-    sort_out(setting, X, bits, common)
+    if limited:
+        near_limits.sort_out(setting, X, bits, common)
+    else:
+        sort_out(setting, X, bits, common)
     for i in range(d):
         rates.x[i] = np.minimum(X[i] * (1 / setting.N), 1)
     valid = zero == 0
-    if not has_constant_sum(rule, X):
+    if limited or not has_constant_sum(rule, X):
         valid = update_rates(setting, rates)
 
     # Events are proposed at a rate that bounds theirs throughout the step, and then thinned.
     time_left = (ticks[ALLOWED] - ticks[USED]) * steps.tick
     limit = _longest_step(setting, X, common)
     step, place, has_events = np.minimum(limit, time_left), zero, False
+    if limited:
+        allowed = near_limits.longest_step(setting, rates, X, common, spare)
+        step = np.where(limit < np.inf, np.minimum(step, allowed), step)
     if steps.rare_below > 0:
         first, second = uniform(draw(bits)), uniform(draw(bits))
         bound = event_rate(setting, rates, X, common)

@@ -6,13 +6,12 @@ The choice depends on the inputs alone, and never on a clock.
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime.refusals import NeverAbsorbs, SeveralStationaryStates
-from .declaration import Method, Outlook, Solver
+from .declaration import PASSAGES, Method, Outlook, Solver
 from .master_equation import size_limits
 from .sampling.samplers import SAMPLERS, Sampler
 from .solvers import SOLVERS
@@ -25,7 +24,7 @@ FALLBACK = METHODS["leap"]
 
 
 def names_for(question: str) -> list[str]:
-    """The methods that answer "trajectory", "absorption" or "stationary"."""
+    """The methods that answer a question."""
     return [name for name, method in METHODS.items() if method.answers(question)]
 
 
@@ -73,21 +72,22 @@ ANY = Effort(quick=AUTO.quick, seconds=size_limits.MOST_SECONDS, memory=math.inf
 
 
 def outlook(method: Method, question: str, model: Model, x0: ArrayLike | None = None) -> Outlook:
-    """What a method expects. In absorption, only the types that are present in x0 take part."""
+    """What a method expects. From a start, only the types that are there or can arise take part."""
     if not method.answers(question):
         return Outlook(f"it does not answer {question}")
-    from_a_face = question == "absorption" and x0 is not None
-    d = int(np.count_nonzero(np.asarray(x0))) if from_a_face else model.game.n_types
+    d = model.game.n_types
+    if question in ("absorption", *PASSAGES) and x0 is not None:
+        d = len(model.arising.reached_from(x0))
     return method.outlook(question, model, d)
 
 
 def candidates(
     question: str, model: Model, effort: Effort, x0: ArrayLike | None = None
 ) -> list[Method]:
-    """The methods to try for "absorption" or "stationary", best first; x0 is frequencies or counts.
+    """The methods to try for a question, best first; x0 is frequencies or counts.
 
     The quick solvers come in the order of `SOLVERS`, then the slower ones by their cost. The last
-    is `FALLBACK`, the only one that samples.
+    is `FALLBACK`, the only one that samples, if it answers this question.
     """
     seconds: dict[Method, float] = {}
     for solver in SOLVERS:
@@ -95,4 +95,12 @@ def candidates(
         affordable = expected.seconds <= effort.seconds and expected.memory <= effort.memory
         if affordable and not expected.obstacle and (effort.limits or not solver.is_limit):
             seconds[solver] = max(expected.seconds, effort.quick)
-    return [*sorted(seconds, key=seconds.__getitem__), FALLBACK]
+    return sorted(seconds, key=seconds.__getitem__) + [FALLBACK] * FALLBACK.answers(question)
+
+
+def last_resort(question: str, model: Model) -> Method:
+    """The method whose answer or refusal stands, when no solver has been quick and good."""
+    if FALLBACK.answers(question):
+        return FALLBACK
+    slow = candidates(question, model, ANY._replace(quick=ANY.seconds))
+    return slow[0] if slow else METHODS[names_for(question)[0]]

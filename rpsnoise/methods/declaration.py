@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..model.model import Model
-from .estimates import Distribution, Estimate, Field
+from .estimates import Distribution, Estimate, Field, QuasiDistribution
+from .passage import Passage
+
+PASSAGES = "first_passage", "first_extinction"
+"""The second is the special case without mutation, in which all types are present and count."""
 
 
 class Outlook(NamedTuple):
@@ -45,7 +49,7 @@ class Method:
     """Whether it draws random numbers."""
 
     def answers(self, question: str) -> bool:
-        """Whether it answers "trajectory", "absorption" or "stationary"."""
+        """Whether it answers a question, as the fields of a `Solver` name them."""
         raise NotImplementedError
 
 
@@ -63,9 +67,26 @@ class Solver(Method):
     """Those that give a quick and rough `absorption_field`."""
     stationary: Callable[[Model, np.ndarray | None], Distribution] | None = None
     """The start is None unless the user gave one."""
+    first_passage: Callable[[Model, np.ndarray, Passage], Estimate] | None = None
+    """The start has not met the passage."""
+    first_extinction: Callable[[Model, np.ndarray], Estimate] | None = None
+    """For a solver that has no other `first_passage`."""
+    quasi_stationary: Callable[[Model], QuasiDistribution] | None = None
 
     def answers(self, question: str) -> bool:
-        return getattr(self, question) is not None
+        in_general = question == "first_extinction" and self.first_passage is not None
+        return in_general or getattr(self, question) is not None
+
+    def solve(
+        self, question: str, model: Model, x: np.ndarray | None, passage: Passage | None = None
+    ) -> Any:
+        """Call the function for a question that it answers, other than "trajectory"."""
+        if question == "quasi_stationary":
+            return getattr(self, question)(model)
+        if question in PASSAGES and self.first_passage is not None:
+            assert x is not None and passage is not None
+            return self.first_passage(model, x, passage)
+        return getattr(self, question)(model, x)
 
     def solve_face(self, model: Model, types: Sequence[int], mesh: int | None = None) -> Field:
         """Absorption from all starts with no other types than these."""

@@ -131,6 +131,27 @@ class Distribution(NamedTuple):
     probability: np.ndarray | None
 
 
+class QuasiDistribution(NamedTuple):
+    """The state of a population in which no type has been lost so far, and how that ends.
+
+    `states` (n, d) is an even lattice with its boundary, and `log_probability` (n,) is that of the
+    probability at or round each: −inf for none, and NaN where it is too small to be known.
+    """
+
+    mean: np.ndarray
+    mean_error: np.ndarray
+    std: np.ndarray
+    std_error: np.ndarray
+    states: np.ndarray
+    log_probability: np.ndarray
+    log_time: float
+    """Of the mean generations until a type is lost."""
+    log_time_error: float
+    first_lost: np.ndarray
+    """The probability that each type is the first to be lost."""
+    first_lost_error: np.ndarray
+
+
 def certain_distribution(states: np.ndarray, probability: np.ndarray) -> Distribution:
     """The moments, without error, of the given probabilities of the states."""
     mean, d = probability @ states, states.shape[1]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..model.model import Model
 from ..runtime.refusals import SeveralStationaryStates
+from .declaration import PASSAGES
 
 
 def may_trap(model: Model) -> bool:
@@ -19,8 +20,13 @@ def may_trap(model: Model) -> bool:
 
 
 def surely_has_answer(question: str, model: Model) -> bool:
-    """Whether the population is certain to absorb, or to have just one stationary state."""
-    if question == "absorption":
+    """Whether the population is certain to absorb, or to have just one stationary state.
+
+    A first passage that may never end is an answer too.
+    """
+    if question in PASSAGES:
+        return True
+    if question in ("absorption", "quasi_stationary"):
         return not may_trap(model)
     # Where individuals copy each other they also mutate by themselves, whatever the payoffs.
     return len(model.arising.closed_classes) == 1 and (model.rule.pairwise or not may_trap(model))

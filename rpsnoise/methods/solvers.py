@@ -7,7 +7,7 @@ from .declaration import Outlook, Solver
 from .estimates import Distribution, certain_distribution
 from .flow import ode
 from .fokker_planck import backward, forward, linear
-from .master_equation import exact, lattice_rates, rare_mutations, size_limits
+from .master_equation import exact, lattice_rates, rare_mutations, size_limits, survival
 
 _NARROW_DENSITY = 10**6
 """From this N on, a stationary density of three types needs the finest grids."""
@@ -19,6 +19,8 @@ _RARE_MUTANTS = 0.01
 def _exact_outlook(question: str, model: Model, d: int) -> Outlook:
     if d == 1:
         return Outlook(sure=True)
+    if question == "quasi_stationary":
+        return Outlook(lattice_rates.lack_of_digits(model), *survival.cost(model.N, d))
     return Outlook(lattice_rates.lack_of_digits(model), *size_limits.cost(model.N, d), sure=True)
 
 
@@ -72,6 +74,8 @@ SOLVERS = (
         absorption=exact.absorption_at,
         absorption_field=lambda model, types, mesh: exact.LatticeField(model, types),
         stationary=_exact_stationary,
+        first_passage=exact.passage_from,
+        quasi_stationary=survival.quasi_stationary_state,
     ),
     Solver(
         name="pde",

@@ -78,6 +78,11 @@ class Arising:
             reach = further
         return reach
 
+    def reached_from(self, x: Numbers) -> np.ndarray:
+        """The types that are present in the state x, or can arise from those."""
+        present = np.asarray(x) > 0
+        return np.flatnonzero(present @ self.leads_to if self.any_type else present)
+
     @property
     def closed_classes(self) -> list[np.ndarray]:
         """The smallest sets of types from which no other type arises.

@@ -93,12 +93,17 @@ def _operations(size: np.ndarray, pivots: np.ndarray | int) -> np.ndarray:
 class Chain:
     """The chain in which move m of state i has rates[:, i, m].
 
+    State i leaves the chain altogether at the rate leaving[:, i], if that is given.
     `closed` marks one state of each closed class. The chain is taken to end there at rate 1.
     `report` is told from time to time what share of the elimination is done.
     """
 
     def __init__(
-        self, plan: Layout, rates: np.ndarray, report: Callable[[float], None] | None = None
+        self,
+        plan: Layout,
+        rates: np.ndarray,
+        report: Callable[[float], None] | None = None,
+        leaving: np.ndarray | None = None,
     ) -> None:
         targets, fronts, members, entries, space = plan
         self._fronts, self._members = fronts, members
@@ -109,6 +114,7 @@ class Chain:
         self._lower, self._upper = np.empty((2, entries)), np.empty((2, entries))
         self._pivots, self.closed = np.empty((2, n)), np.zeros(n, dtype=bool)
         local, front, done = np.empty(n, dtype=np.int32), 0, 0
+        given = targets, rates, np.empty((2, 0)) if leaving is None else leaving
         out = self._lower, self._upper, self._pivots, self.closed
         before = np.append(0, _operations(fronts["size"], fronts["pivots"]).cumsum())
         while front < len(fronts):
@@ -116,7 +122,7 @@ class Chain:
             if report is not None:
                 report((before[front] + _operations(fronts["size"][front], done)) / before[-1])
             front, done = elimination.factor(
-                targets, rates, fronts, members, work, local, *out, front, done, 5 * _SLICE
+                *given, fronts, members, work, local, *out, front, done, 5 * _SLICE
             )
         self._batches = np.split(fronts, np.flatnonzero(np.diff(start // _SLICE)) + 1)
 
@@ -139,6 +145,10 @@ class Chain:
         """
         return self._solve(reward, self._lower, self._upper)
 
+    def occupied(self, start: np.ndarray) -> np.ndarray:
+        """The mean time spent in each state, by a chain that starts with these weights."""
+        return self._solve(start, self._upper, self._lower)
+
     def stationary(self) -> np.ndarray:
         """The stationary weights of a chain that has one closed class, not normalised."""
-        return self._solve(extended_range.pack(self.closed), self._upper, self._lower)
+        return self.occupied(extended_range.pack(self.closed))

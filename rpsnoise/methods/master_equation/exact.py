@@ -1,4 +1,4 @@
-"""Absorption and the stationary state from the master equation, by state elimination."""
+"""Absorption, first passages and the stationary state from the master equation."""
 
 import numpy as np
 from scipy.special import logsumexp
@@ -9,6 +9,7 @@ from ...runtime import parallel
 from ...runtime.refusals import NeverAbsorbs, SeveralStationaryStates
 from ..estimates import Estimate, Values
 from ..existence import lasting_types
+from ..passage import Passage
 from . import extended_range, lattice_rates, size_limits
 from .chain import Chain, layout
 
@@ -31,8 +32,13 @@ def _tails(counts: np.ndarray) -> np.ndarray:
     return np.cumsum(counts[:, :0:-1], axis=1)[:, ::-1]
 
 
-def _eliminated(model: Model, types: np.ndarray) -> tuple[np.ndarray, Chain]:
-    """The lattice of these types, and its chain. The progress bar is left at `_ELIMINATED`."""
+def _eliminated(
+    model: Model, types: np.ndarray, passage: Passage | None = None
+) -> tuple[np.ndarray, Chain]:
+    """The lattice of these types, and its chain, which rests where a passage among them is met.
+
+    The progress bar is left at `_ELIMINATED`.
+    """
     N, d = model.N, len(types)
     size_limits.require(f"the lattice of N = {N} with {d} types", size_limits.cost(N, d))
     lattice_rates.require_digits(model)
@@ -40,8 +46,36 @@ def _eliminated(model: Model, types: np.ndarray) -> tuple[np.ndarray, Chain]:
     plan = layout(counts)
     parallel.report(_PREPARED / 2)
     rates = lattice_rates.rates(model, types, counts)
+    if passage is not None:
+        rates[:, passage.met(counts).any(axis=1)] = extended_range.pack([[0.0]])
     return counts, Chain(
         plan, rates, lambda done: parallel.report(_PREPARED + done * (_ELIMINATED - _PREPARED))
+    )
+
+
+def _endings(chain: Chain, ends: np.ndarray, N: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From every start, for the closed states `ends` (n, d) in which each type decides the matter:
+    the logarithms of the probabilities (n, d) and of the times that they weight (n, d), and whether
+    the chain may end in none of them (n,)."""
+    trapped = chain.closed & ~ends.any(axis=1)
+    if trapped.any():
+        trapped = chain.collected(extended_range.pack(trapped))[0] > 0
+    log_wins, log_spent = np.full((2, *ends.shape), -np.inf)
+    for i in np.flatnonzero(ends.any(axis=0)):
+        parallel.report(_ELIMINATED + (1 - _ELIMINATED) * i / ends.shape[1])
+        wins = chain.collected(extended_range.pack(ends[:, i]))
+        # The mean of the time to the end, counted only in the runs that type i decides.
+        spent = chain.collected(np.stack([wins[0] * ~chain.closed / N, wins[1]]))
+        log_wins[:, i], log_spent[:, i] = extended_range.log(wins), extended_range.log(spent)
+    return log_wins, log_spent, trapped
+
+
+def _estimate(log_wins: np.ndarray, log_spent: np.ndarray, may_never_end: bool = False) -> Estimate:
+    """From the `_endings` of one start."""
+    return Estimate.of(
+        log_probability=np.minimum(log_wins, 0),
+        log_time=np.inf if may_never_end else float(logsumexp(log_spent)),
+        log_conditional_time=log_spent - np.where(log_wins > -np.inf, log_wins, np.nan),
     )
 
 
@@ -54,17 +88,7 @@ class LatticeField:
         N, d = model.N, len(types)
         counts, chain = _eliminated(model, types)
         self._N, self._d = N, d
-        trapped = chain.closed & (counts.max(axis=1) < N)
-        if trapped.any():
-            trapped = chain.collected(extended_range.pack(trapped))[0] > 0
-        self._log_wins, self._log_spent = np.empty((2, len(counts), d))
-        for i in range(d):
-            parallel.report(_ELIMINATED + (1 - _ELIMINATED) * i / d)
-            wins = chain.collected(extended_range.pack(counts[:, i] == N))
-            # The mean of the time to absorption, counted only in the runs that type i wins.
-            spent = chain.collected(np.stack([wins[0] * ~chain.closed / N, wins[1]]))
-            self._log_wins[:, i] = extended_range.log(wins)
-            self._log_spent[:, i] = extended_range.log(spent)
+        self._log_wins, self._log_spent, trapped = _endings(chain, counts == N, N)
         self._log_wins[trapped], self._log_spent[trapped] = np.nan, np.nan
 
     def _around(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -100,10 +124,7 @@ class LatticeField:
                 "states from which no type ever takes over, so the mean time is infinite. Use a "
                 "rule that sometimes copies the worse type, such as Fermi, or sample up to a t_max"
             )
-        conditional = spent - np.where(wins > -np.inf, wins, np.nan)
-        return Estimate.of(
-            log_probability=wins, log_time=float(logsumexp(spent)), log_conditional_time=conditional
-        )
+        return _estimate(wins, spent)
 
     def at(self, x: np.ndarray) -> Estimate:
         """From the state nearest to the frequencies x."""
@@ -122,6 +143,16 @@ def absorption_at(model: Model, x: np.ndarray) -> Estimate:
     if len(types) == 1:
         return Estimate.decided().among(types, len(counts))
     return LatticeField(model, types).between(counts[types] / model.N).among(types, len(counts))
+
+
+def passage_from(model: Model, x: np.ndarray, passage: Passage) -> Estimate:
+    """From the state nearest to x, which has not met the passage, and from which it is open."""
+    start = round_to_lattice(x, model.N)
+    types = model.arising.reached_from(start)
+    counts, chain = _eliminated(model, types, passage := passage.among(types))
+    (place,) = _rank(_tails(start[None, types]))
+    wins, spent, trapped = _endings(chain, passage.met(counts), model.N)
+    return _estimate(wins[place], spent[place], trapped[place]).among(types, len(x))
 
 
 def stationary_on_face(model: Model, types: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -33,10 +33,21 @@ def multiply(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return pack(a[0] * b[0], a[1] + b[1])
 
 
-def total(a: np.ndarray) -> np.ndarray:
-    """The sum of all the numbers, (2,)."""
-    largest = a[1].max()
-    return pack(unpack(a, -largest).sum(), largest)
+def total(a: np.ndarray, axis: int | None = None) -> np.ndarray:
+    """The sum of all the numbers, (2,); or the sums along one of their axes."""
+    largest = a[1].max(axis, keepdims=True)
+    return pack(unpack(a, -largest).sum(axis), largest.squeeze(axis))
+
+
+def add(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """a + b."""
+    larger = np.maximum(a[1], b[1])
+    return pack(unpack(a, -larger) + unpack(b, -larger), larger)
+
+
+def least(a: np.ndarray) -> np.ndarray:
+    """The smallest of the numbers (2, n), whose mantissas are as `pack` leaves them."""
+    return a[:, np.where(a[1] == a[1].min(), a[0], np.inf).argmin()]
 
 
 def divide(a: np.ndarray, b: np.ndarray) -> np.ndarray:

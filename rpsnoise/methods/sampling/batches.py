@@ -55,7 +55,8 @@ class Batch:
         dtype = "float32" if scheme.single_precision and not lone else "float64"
         word, width = f"u{np.dtype(dtype).itemsize}", 1 if lone else WIDTH[dtype]
         self._model, self._scheme, self._compiled = model, scheme, Compiled(model, dtype)
-        self._drive = driver.sampler(scheme.move, fixed_size(model), dtype, width)
+        stops = scheme.limits is not None
+        self._drive = driver.sampler(scheme.move, fixed_size(model), dtype, width, stops)
         self._unit = model.N if scheme.in_counts else 1
         self._state = np.array(starts, dtype=float, order="C") * self._unit
         if scheme.in_counts:  # a count that is whole but for rounding must be whole
@@ -102,6 +103,7 @@ class Batch:
             steps=scheme.steps,
             largest_mutation=_largest_mutation(model),
             block=max(1, min(block, int(steps_to_mark))),
+            limits=np.zeros((3, 0)) if scheme.limits is None else scheme.limits,
         )
 
     def run(

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...model.model import Model
-from ..declaration import Method, Outlook
+from ..declaration import PASSAGES, Method, Outlook
 from . import schemes
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sampler(Method):
-    """A method that follows single populations, and so answers every question."""
+    """A method that follows single populations."""
 
     samples = True
     scheme: Callable[[Model, float | None], schemes.Scheme]
@@ -23,12 +23,13 @@ class Sampler(Method):
     """In a sweep: the fewest that fill the lanes, and a number at which idle lanes hardly count."""
 
     def answers(self, question: str) -> bool:
-        return True
+        """A passage ends at a whole count. No sample gives the quasi-stationary state."""
+        return self.whole_individuals if question in PASSAGES else question != "quasi_stationary"
 
 
 def _leap_outlook(question: str, model: Model, d: int) -> Outlook:
-    """A time average always ends, but a run may never be absorbed."""
-    return Outlook(sure=question != "absorption")
+    """A time average always ends, but a run may never be absorbed, nor pass."""
+    return Outlook(sure=question not in ("absorption", *PASSAGES))
 
 
 SAMPLERS = (

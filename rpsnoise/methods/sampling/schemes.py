@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ...kernels import euler, ibs, long_steps
 from ...kernels.aliases import Move
 from ...kernels.driver import Steps
@@ -12,6 +14,7 @@ from ...model.inputs import checks
 from ...model.model import Model
 from ...runtime import control
 from ...runtime.warning_classes import TimeStepWarning
+from ..passage import Passage
 from .time_scales import TimeScales, time_scales
 
 PAPER_DT = 0.01
@@ -30,6 +33,9 @@ _SMALL_POPULATION = 40
 """Up to this many individuals for each type, single events are as cheap as leaps."""
 _EVENTS_PER_STEP = 12
 """So they are, too, where a step would hold fewer events than about this."""
+_EVENTS_OVER_BARRIER = 300
+"""The Langevin equation shortens the climb over a barrier B by the share B²/(6 E), where E events
+happen in a relaxation time. With this many in a step, that is about 1 % for B = 10."""
 
 
 class Scheme(NamedTuple):
@@ -50,11 +56,13 @@ class Scheme(NamedTuple):
     """Rough nanoseconds for a move of one run. Default lengths rest on this and not on a clock,
     so that a seed gives the same numbers on any machine."""
     steps: Steps = Steps()
+    limits: np.ndarray | None = None
+    """Those of a first passage, as `driver.Setting` has them."""
 
     @property
     def has_long_steps(self) -> bool:
         """Whether steps vary in length, so that a clock can stop between two ticks."""
-        return self.move is long_steps.move
+        return self.move in (long_steps.move, long_steps.move_near_limits)
 
 
 def fixed_size(model: Model) -> int:
@@ -155,6 +163,8 @@ def _long_steps(model: Model, scales: TimeScales, dt: float, rare_below: int) ->
         rare_below=float(rare_below),
         common_from=float(math.ceil(_COMMON_AGAIN * rare_below)),
         rate_margin=margin,
+        turnover=scales.turnover,
+        mutants=model.arising.mutants,
     )
     d = model.game.n_types
     cost = 5 * _evaluation_cost(model, model.rule.linear_slope is None) + 1.2 * d * d
@@ -198,3 +208,25 @@ def leaps(model: Model, dt: float | None = None) -> Scheme:
     if is_small or events_per_step < _EVENTS_PER_STEP:
         return single_events(model)._replace(dt=dt)
     return _long_steps(model, scales, dt, rare_below)
+
+
+def stopping_at(passage: Passage, model: Model, scheme: Scheme) -> Scheme:
+    """Single events or leaps, made to stop at the very step of a first passage.
+
+    The way to an extinction is that of an absorption, which `leaps` provides for. Other passages
+    can lead uphill anywhere, so a type is kept whole wherever a step holds few of its events.
+    """
+    if scheme.has_long_steps:
+        scales, dt, rare_below = time_scales(model), scheme.dt or 0.0, scheme.steps.rare_below
+        if passage.question(model) != "first_extinction":
+            enough = _EVENTS_OVER_BARRIER / (scales.turnover * scales.step)
+            rare_below = max(rare_below, min(enough, MOST_RARE))
+            if enough > model.N / 4:
+                return stopping_at(passage, model, single_events(model)._replace(dt=dt))
+        scheme = _long_steps(model, scales, dt, math.ceil(rare_below))
+        single = scheme.single_precision and model.N <= 10**5  # since a large count may be whole
+        scheme = scheme._replace(move=long_steps.move_near_limits, single_precision=single)
+    low, high = passage
+    # A limit that cannot be met must not shorten the steps near it.
+    limits = np.where(low < 0, -1e30, low), np.where(high > model.N, 1e30, high)
+    return scheme._replace(limits=np.array([*limits, passage.open_types(model)], dtype=float))
