@@ -41,7 +41,8 @@ class FirstPassage(Absorption):
     log_probability, log_time, log_conditional_time, and their errors
         Their natural logarithms, as in `Absorption`.
     below, above : numpy.ndarray, (d,), or None
-        The thresholds that were asked for, with NaN for the types that have none.
+        The thresholds that were asked for, with NaN for the types that have none. `thresholds`
+        is whichever of the two was given.
     runs, unfinished, model, method, x0, seed, dt, t_max, warnings
         As in `Absorption`.
 

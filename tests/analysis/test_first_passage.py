@@ -188,6 +188,13 @@ def test_a_sample_does_not_hide_a_rare_long_wait():
     assert rn.first_passage(shallow, [25, 75], **options).warnings == ()
 
 
+def test_a_population_that_never_changes():
+    frozen = PAPER.replace(mu=1, mutation=np.eye(3))
+    assert rn.first_passage(frozen, below=0).time == np.inf
+    with pytest.raises(rn.Refusal, match="did not end"):
+        rn.first_passage(frozen, below=0, method="ibs", runs=8)
+
+
 def test_runs_that_are_given_up():
     options = {"above": {"Stag": 0.9}, "runs": 16, "seed": 1}
     with pytest.warns(rn.SamplingWarning, match="16 of 16 runs"):

@@ -50,7 +50,7 @@ class PassingRuns(AbsorbingRuns):
             return self.t_max is None and bool((runs.status == driver.FINISHED).any())
 
         runs = batch.run([self._last_tick], is_hopeless)
-        if is_hopeless(runs):
+        if self.t_max is None and (runs.status != driver.ABSORBED).any():
             raise AbsorbsTooSlowly(
                 f"a run by {self.sampler.name!r} did not end within {self._horizon:g} "
                 "generations, so sampling is hopeless here: set t_max to go on"
