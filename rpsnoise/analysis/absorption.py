@@ -1,30 +1,34 @@
 """Which type takes over a population without mutation, and how long that takes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..methods.choice import method_for, refuse_dt
+from ..methods.choice import AUTO, FALLBACK, candidates, method_for, refuse_dt
 from ..methods.declaration import Solver
 from ..methods.estimates import Estimate, with_logarithms
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Tally
+from ..methods.sampling.long_runs import long_runs
 from ..methods.sampling.samplers import Sampler
 from ..methods.sampling.seeds import Seed, whole_seed
 from ..model.inputs import checks
 from ..model.model import Model
-from ..runtime import parallel
-from ..runtime.refusals import Refusal
+from ..runtime import control, parallel
+from ..runtime.refusals import AbsorbsTooSlowly, Refusal
+from ..runtime.warning_classes import SamplingWarning, any_of
 from . import advice
-from .choice import ROUGH, answer_by
+from .choice import ROUGH, answer_by, best_solution
 from .result import Result, warn_of_overflow, with_warnings
 from .start import start
 from .table import estimate_of_any_size
 
 _LARGEST_BATCH = 16_384
+_IN_PLACE_OF_A_SAMPLE = AUTO._replace(seconds=60.0, memory=2e9)
+"""What the default will spend on a solver, where sampling cannot give the mean time."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -105,7 +109,7 @@ def absorption(
     model: Model,
     x0: Any = None,
     *,
-    method: str = "leap",
+    method: str | None = None,
     runs: int = 10_000,
     t_max: float | None = None,
     dt: float | None = None,
@@ -127,8 +131,11 @@ def absorption(
         The start: frequencies, or whole counts that sum to N, in the order of the types or by
         their names, such as ``{"Defect": 1, "Cooperate": ...}``. By default it is the interior
         fixed point if there is exactly one, and else the centre.
-    method : str, default "leap"
-        "auto" takes a solver where one is quick and accurate, and else "leap".
+    method : str, optional
+        By default "leap", unless sampling cannot give the mean time, because types coexist for
+        very long in the usual runs or in a few that are too rare to be sampled. Then it is a
+        solver, if one takes under a minute or so. "auto" takes a solver wherever one is quick and
+        accurate, and else "leap".
 
         The samplers follow many populations. "leap" takes long steps and keeps rare types as whole
         individuals, so it is right for any N and start. "ibs" simulates every single event. "sde"
@@ -141,7 +148,7 @@ def absorption(
         How many populations a sampler follows. Errors fall as 1/√runs.
     t_max : float, optional
         The generations after which a sampler gives a run up, and counts it as unfinished. With
-        `t_max` or `dt`, "auto" takes "leap".
+        `t_max` or `dt`, the default and "auto" take "leap".
     dt : float, optional
         The longest time step of "leap" and "sde", which by default is chosen from the model; or
         the fixed step of "euler", by default 0.01. A warning says if it is too long.
@@ -167,7 +174,8 @@ def absorption(
     Warns
     -----
     ResultWarning
-        If the result may be off by more than its errors.
+        If the result may be off by more than its errors. So a sampler warns where its time is only
+        that of the usual runs.
 
     See Also
     --------
@@ -196,12 +204,52 @@ def absorption(
 
     with advice.in_refusals("stationary", model, x0, opening="Or ask for stationary with"):
         refuse_mutation(model)
-    checks.whole("runs", runs, 1, 10**10)
+    runs = checks.whole("runs", runs, 1, 10**10)
     parallel.thread_count(threads)
     seed = whole_seed(seed)
-    answer = partial(answer_by, method, "absorption", model, x0, ask, is_rough, (t_max, dt))
-    with advice.in_refusals("absorption", model, x0, failed=method):
+    named = FALLBACK.name if method is None else method
+    answer = partial(answer_by, named, "absorption", model, x0, ask, is_rough, (t_max, dt))
+    if may_take_a_solver(method, t_max, dt):
+        answer = partial(_by_default, model, x0, runs, ask)
+    with advice.in_refusals("absorption", model, x0, failed=named):
         return with_warnings(answer)
+
+
+def may_take_a_solver(method: Any, t_max: Any, dt: Any) -> bool:
+    """Whether these arguments leave it to the default to sample or to solve."""
+    return method is None and t_max is None and dt is None
+
+
+def _by_default(model: Model, x0: Any, runs: int, ask: Callable[[str], Absorption]) -> Absorption:
+    with control.scope():
+        x = start(model, x0, FALLBACK.name)
+    # On another thread, so that Ctrl-C is answered while numba compiles.
+    (ahead,) = parallel.gather([partial(long_runs, model, x, runs)], 1, progress=False)
+    if ahead.hopeless or ahead.is_hidden_for_sure:
+        return _by_any_solver(model, x, ask) or ask(FALLBACK.name)
+    try:
+        with control.scope() as messages:
+            found = ask(FALLBACK.name)
+    except AbsorbsTooSlowly:
+        if solution := _by_any_solver(model, x, ask):
+            return solution
+        raise
+    is_spoilt = ahead.doubtful and any_of(messages, SamplingWarning)
+    if is_spoilt and (solution := _by_any_solver(model, x, ask)):
+        return solution
+    for message in messages:
+        control.warn(message)
+    return found
+
+
+def _by_any_solver(
+    model: Model, x: np.ndarray, ask: Callable[[str], Absorption]
+) -> Absorption | None:
+    """As "auto" would solve it; and only if that fails, with a larger effort."""
+    *usual, _ = candidates("absorption", model, AUTO, x)
+    *every, _ = candidates("absorption", model, _IN_PLACE_OF_A_SAMPLE, x)
+    slower = [solver for solver in every if solver not in usual]
+    return best_solution(usual, ask, is_rough) or best_solution(slower, ask, is_rough)
 
 
 def sampled_in_parallel(

@@ -93,22 +93,27 @@ def sweep(
             header = resume(store, header, question, models, named, any_seed=seed is None)
         done = {} if store is None else store.entries
         points = [Point(question, number, model, header) for number, model in enumerate(models)]
-        todo = [(p, key) for p in points for key in p.tasks if key not in done]
-        tasks = [point.tasks[key] for point, key in todo]
-        for number, future in stack.enter_context(
-            closing(parallel.finished(tasks, threads, progress, executor))
-        ):
-            point, key = todo[number]
-            if isinstance(error := future.exception(), control.Cancelled):
-                raise error
-            if error is not None:
-                point.error = point.error or error
-                continue
-            if store is not None:
-                # The header waits for the first result: a call that was mistyped claims no file.
-                store.save("sweep", header.entry)
-                store.save(key, future.result())
-            done[key] = future.result()
+
+        def work_on(points: list[Point]) -> None:
+            todo = [(p, key) for p in points for key in p.tasks if key not in done]
+            tasks = [point.tasks[key] for point, key in todo]
+            for number, future in stack.enter_context(
+                closing(parallel.finished(tasks, threads, progress, executor))
+            ):
+                point, key = todo[number]
+                if isinstance(error := future.exception(), control.Cancelled):
+                    raise error
+                if error is not None:
+                    point.error = point.error or error
+                    continue
+                if store is not None:
+                    # The header waits for the first result: a mistyped call claims no file.
+                    store.save("sweep", header.entry)
+                    store.save(key, future.result())
+                done[key] = future.result()
+
+        work_on(points)
+        work_on([point for point in points if point.solves_after_all()])
 
     if points and all(point.error for point in points):
         raise points[0].error  # type: ignore[misc]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..methods.choice import FALLBACK
 from ..model.inputs import checks
 from ..model.model import Model
 from .checkpoint import Checkpoint, describe, same_models
@@ -52,7 +53,8 @@ def resume(
     """The header of the sweep in `store`, which must be this one; `named` are the user's options.
 
     Options at their defaults are not recorded, so that a later option breaks no file. The method
-    always is, since its default may change.
+    always is, since its default may change. The default of `absorption` counts as its sampler,
+    whose tasks it shares.
     """
     defaults, options = inspect.signature(question).parameters, dict(header.options)
     if store.version == 1 and hasattr(named.get("x0"), "to_numpy"):
@@ -62,14 +64,14 @@ def resume(
     recorded = {name: value for name, value in plain.items() if value != defaults[name].default}
     if store.version == 1:
         # There the default was "sde", by which was meant what is now "euler".
-        method = named.get("method", "sde")
+        method = named.get("method") or "sde"
         options["method"] = method = "euler" if method == "sde" else method
         recorded.pop("method", None)
         recorded |= {} if method == "euler" else {"method": method}
         if method == "leap" and options.get("dt") is None:
             options["dt"] = _STEP_OF_FIRST_LEAPS
     elif "method" in options:
-        recorded["method"] = options["method"]
+        recorded["method"] = FALLBACK.name if options["method"] is None else options["method"]
     entry: dict[str, Any] = {
         "seed": header.seed,
         "runs_per_task": header.runs_per_task,

@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.choice import METHODS
+from ..methods.choice import FALLBACK, METHODS
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Outcome, Tally
+from ..methods.sampling.long_runs import long_runs
 from ..methods.sampling.samplers import Sampler
 from ..model.inputs import checks
 from ..model.model import Model
 from ..runtime import control
-from .absorption import Absorption, absorption, plan, summarise
+from ..runtime.refusals import AbsorbsTooSlowly
+from .absorption import Absorption, absorption, may_take_a_solver, plan, summarise
 from .first_passage import FirstPassage, first_passage
 from .fixation import Fixation, fixation
 from .fluctuations import Fluctuations, fluctuations
@@ -42,7 +44,8 @@ QUESTIONS: dict[Question, type[Result]] = {
 
 
 def _sampler(options: dict[str, Any]) -> Sampler | None:
-    method = METHODS.get(options["method"]) if isinstance(options["method"], str) else None
+    name = FALLBACK.name if options["method"] is None else options["method"]
+    method = METHODS.get(name) if isinstance(name, str) else None
     return method if isinstance(method, Sampler) else None
 
 
@@ -90,16 +93,22 @@ class Point:
         self._kind, self._model, self._header = QUESTIONS[question], model, header
         entropy = np.random.SeedSequence(header.seed, spawn_key=(number,))
         seed, options = int(entropy.generate_state(1, np.uint64)[0]) % 10**14, header.options
+        self._whole = partial(_whole_question, question, model, {**options, "seed": seed})
+        self._solved, self._may_solve = f"{number}:solved", False
         if not header.runs_per_task or (sampler := _sampler(options)) is None:
-            task = partial(_whole_question, question, model, {**options, "seed": seed})
-            self.tasks[f"{number}:0"] = task
+            self.tasks[f"{number}:0"] = self._whole
             return
+        self._may_solve = may_take_a_solver(options["method"], options["t_max"], options["dt"])
         try:
             with control.scope() as self._messages:
                 limits = options["runs"], options["t_max"], options["dt"]
                 self._job = plan(model, options["x0"], sampler, *limits, seed)
+                ahead = self._may_solve and long_runs(model, self._job.x0, self._job.runs)
         except (TypeError, ValueError) as error:
             self.error = error
+            return
+        if ahead and ahead.spoil_the_sample:
+            self.tasks[self._solved] = self._whole
             return
         if header.first_format and self._job.scheme.dt:
             self._job = replace(self._job, tally_tick=self._job.scheme.dt)
@@ -107,13 +116,22 @@ class Point:
         for first in range(0, self._job.runs, size):
             self.tasks[f"{number}:{first}"] = partial(_some_runs, self._job, first, size)
 
+    def solves_after_all(self) -> bool:
+        """Where the default's runs have turned out too long, ask the whole question instead."""
+        if not (self._may_solve and isinstance(self.error, AbsorbsTooSlowly)):
+            return False
+        if self._solved in self.tasks:
+            return False
+        self.error, self.tasks = None, {self._solved: self._whole}
+        return True
+
     def result(self, done: dict[str, Any]) -> Result | Failure:
         """The result, from the answers of all the sweep's tasks."""
         method = self._header.options.get("method", "")
         if self.error is not None:
-            return Failure(self._model, method, self.error)
+            return Failure(self._model, FALLBACK.name if method is None else method, self.error)
         parts = [done[key] for key in self.tasks]
-        if not self._header.runs_per_task:
+        if not self._header.runs_per_task or self._solved in self.tasks:
             fields = {**parts[0], "warnings": tuple(parts[0]["warnings"])}
             if self._header.first_format:
                 fields["method"] = method

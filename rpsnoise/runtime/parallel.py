@@ -4,9 +4,9 @@ import queue
 import threading
 import time
 import traceback
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar, copy_context
 from typing import TYPE_CHECKING, TypeVar
 
@@ -32,6 +32,16 @@ def report(fraction: float) -> None:
     """Say how much of the current task is done."""
     if (reporter := _reporter.get()) is not None:
         reporter(fraction)
+
+
+@contextmanager
+def unreported() -> Iterator[None]:
+    """A side calculation, whose progress is not that of the current task."""
+    token = _reporter.set(None)
+    try:
+        yield
+    finally:
+        _reporter.reset(token)
 
 
 def _bar() -> "tqdm":

@@ -126,8 +126,9 @@ def test_cancelling_stops_the_workers():
 def test_a_mean_time_that_rests_on_a_few_slow_runs_is_warned_of():
     # Type 3 mostly wins at once. Where it is lost, the other two coexist for ages.
     model = rn.Model(rn.MatrixGame([[0, 1, 0], [1, 0, 0], [1, 1, 1]]), rn.Fermi(1), N=24)
-    with pytest.warns(UserWarning, match="rests on the few runs"):
+    with pytest.warns(rn.SamplingWarning) as caught:
         rn.absorption(model, [8, 8, 8], method="ibs", runs=1000, seed=1)
+    assert "rests on the few runs" in str(caught[0].message)
     found = rn.absorption(model, [8, 8, 8], method="ibs", runs=50_000, seed=1)
     within(found.time, found.time_error, rn.absorption(model, [8, 8, 8], method="exact").time)
 

@@ -13,17 +13,20 @@ from ...kernels import driver
 from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
 from ...runtime import control
-from ...runtime.refusals import AbsorbsTooSlowly, NeverAbsorbs
+from ...runtime.refusals import AbsorbsTooSlowly, NeverAbsorbs, Refusal
 from ...runtime.warning_classes import SamplingWarning
 from .. import choice, existence
 from ..choice import METHODS
+from ..declaration import Solver
 from ..estimates import Estimate
 from ..master_equation import exact
 from . import few_individuals, step_bias
 from .batches import Batch
+from .long_runs import horizon, long_runs
 from .samplers import Sampler
 from .schemes import Scheme, leaps
 
+_QUICK = choice.AUTO.only_quick()
 _SUSPICIOUS_WAIT = 1000
 """The generations after which we ask whether a run may be trapped."""
 
@@ -72,7 +75,7 @@ class AbsorbingRuns:
 
     @property
     def _horizon(self) -> float:
-        return self.t_max or max(1e6, 100 * self.model.N) / (self.model.rule.constant_sum or 1)
+        return self.t_max or horizon(self.model)
 
     @property
     def _last_tick(self) -> float:
@@ -86,7 +89,7 @@ class AbsorbingRuns:
     @cached_property
     def _trap(self) -> str:
         """Why a run can stay mixed for ever; empty unless the master equation quickly says so."""
-        quick = choice.candidates("absorption", self.model, choice.AUTO.only_quick(), self.x0)
+        quick = choice.candidates("absorption", self.model, _QUICK, self.x0)
         if METHODS["exact"] in quick and existence.may_trap(self.model):
             try:
                 with control.scope():
@@ -157,6 +160,8 @@ class AbsorbingRuns:
         elif self.scheme.has_long_steps:
             few_individuals.check_leaps(self.model, found)
         self._check_rare_slow_outcome(outcomes)
+        if not unfinished:
+            self._check_unsampled_runs(found)
         # Over a few steps, the two samples would differ by the rounding of their times.
         if coarse_outcomes and (coarse := self._coarse()) and found.time > 50 * coarse.tally_tick:
             step_bias.compare_absorption(found, coarse._estimate(coarse_outcomes), self.tally_tick)
@@ -175,6 +180,28 @@ class AbsorbingRuns:
                     "error is unreliable: raise runs",
                     SamplingWarning,
                 )
+
+    def _check_unsampled_runs(self, found: Estimate) -> None:
+        """Warn of rare runs that add more to the mean time than its error allows for."""
+        hidden = long_runs(self.model, self.x0, self.runs)
+        matters = hidden.log_hidden_time > math.log(found.time_error or 1e-300)
+        if matters and not (hidden.doubtful and self._is_confirmed(found)):
+            *others, last = (repr(self.model.game.labels[k]) for k in hidden.hidden_types)
+            control.warn(
+                f"the time by {self.sampler.name!r} is that of the usual runs, and the mean may be "
+                f"far longer: in runs too rare for a sample of {self.runs}, "
+                f"{', '.join(others):.200} and {last} stay together for very long",
+                SamplingWarning,
+            )
+
+    def _is_confirmed(self, found: Estimate) -> bool:
+        """Whether a quick solver finds no longer a mean time."""
+        for solver in choice.candidates("absorption", self.model, _QUICK, self.x0):
+            if isinstance(solver, Solver) and solver.absorption is not None:
+                with suppress(Refusal), control.scope():
+                    solved = solver.absorption(self.model, self.x0)
+                    return solved.time <= 1.01 * found.time + 2 * found.time_error
+        return False
 
     def _estimate(self, outcomes: Tally) -> Estimate:
         wins = np.array([outcome.runs for outcome in outcomes[:-1]], dtype=float)
@@ -203,6 +230,8 @@ class AbsorbingRuns:
 def end_in_time(model: Model, x: np.ndarray) -> bool:
     """A trial of leaps from x: whether a few runs end, and none of many more takes far longer."""
     x, scheme = round_to_lattice(x, model.N) / model.N, leaps(model)
+    if long_runs(model, x, 10_000).is_hidden_for_sure:
+        return False
     assert isinstance(choice.FALLBACK, Sampler)
     few = AbsorbingRuns(model, choice.FALLBACK, scheme, x, 32, None, 0, scheme.tick)
     usual, _ = few.summarise([few.sample(0, few.runs)])

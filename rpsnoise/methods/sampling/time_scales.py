@@ -5,9 +5,9 @@ All of it is measured on the model's own rates, so it holds for any rule and gam
 
 import itertools
 import math
-from collections.abc import Iterator
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import lru_cache, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ...model.model import Model
 from ...model.rules.built_in import Fermi
 from ...runtime import control
 from ..flow import equilibria, jacobian
+from ..flow.newton import Roots
 
 _STEP_TIMES_RATE = 0.9
 """The step, times the fastest rate of the flow."""
@@ -33,6 +34,7 @@ _HIGHEST_BARRIER = 16
 """No run lasts long enough to escape from a coexistence with a higher barrier."""
 _PIECES = 15
 """A line is cut into this many pieces, of which three are kept: a zoom by a factor of five."""
+T = TypeVar("T")
 
 
 class Coexistence(NamedTuple):
@@ -63,6 +65,26 @@ class TimeScales(NamedTuple):
     """Those from which an escape may be seen at all."""
 
 
+def per_model(measure: Callable[..., T]) -> Callable[..., T]:
+    """Remember what a function of a model, and of other hashable arguments, has returned."""
+
+    @lru_cache(maxsize=1024)
+    def remembered(function_values: str, *arguments: Any) -> T:
+        return measure(*arguments)
+
+    @wraps(measure)
+    def ask(model: Model, *others: Any) -> T:
+        # A user's function may read a variable that has changed since.
+        return remembered(fingerprint(model) if model.calls_user_function else "", model, *others)
+
+    return ask
+
+
+def barrier(relaxation: float, rarest: float, turnover: float) -> float:
+    """Roughly that of a `Coexistence`, from its slowest rate of relaxation."""
+    return float(1.25 * relaxation * rarest / turnover)  # the factor fits hawk-dove games
+
+
 def _turnover(model: Model) -> float:
     if model.rule.constant_sum:
         idle = model.mu - model.arising.mu  # the steps of a mutation that changes no type
@@ -74,7 +96,7 @@ def _turnover(model: Model) -> float:
     return max(float(per_head.max()), 1e-12)
 
 
-def _edges_by_selection(model: Model) -> tuple[np.ndarray, np.ndarray]:
+def edges_by_selection(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """All pairs of types, those whose payoffs differ most first; and for each, whether the
     advantage changes sides between the two corners."""
     d = model.game.n_types
@@ -96,7 +118,7 @@ def _fastest_rate(model: Model) -> float:
     d = model.game.n_types
     corners, random = np.eye(d), np.random.default_rng(0)
     lines = max(3, min(12, 20_000 // d**2))
-    ends = corners[_edges_by_selection(model)[0][:lines]]
+    ends = corners[edges_by_selection(model)[0][:lines]]
     if d > 2:
         ends = np.vstack([ends, random.dirichlet(np.full(d, 1 / d + 0.1), (lines, 2))])
     fastest, before, every = 0.0, np.zeros(len(ends)), np.arange(len(ends))
@@ -127,11 +149,22 @@ def _faces(model: Model) -> list[list[int]]:
     faces = [list(range(d))] if d <= (30 if is_linear else 8) else []
     if d == 2 or model.arising.mutants >= _FREQUENT_MUTANTS:
         return faces
-    edges, changes_sides = _edges_by_selection(model)
+    edges, changes_sides = edges_by_selection(model)
     faces += (edges if d <= 8 and not is_linear else edges[changes_sides][:_MOST_EDGES]).tolist()
     if 3 < d <= (8 if is_linear else 4):
         faces += map(list, itertools.combinations(range(d), 3))
     return faces
+
+
+@per_model
+def _equal_payoffs(plain: Model, face: tuple[int, ...]) -> Roots:
+    return equilibria.on_face(plain, list(face))
+
+
+def balance_points(model: Model, face: tuple[int, ...]) -> Roots:
+    """The states of a face at which its types earn the same: fixed points under every rule."""
+    control.check()
+    return _equal_payoffs(Model(model.game, Fermi()), face)  # the quickest model to search
 
 
 def _fixed_points(model: Model) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -139,20 +172,17 @@ def _fixed_points(model: Model) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     eigenvalues among those."""
     if model.rule.steepness == math.inf:
         return
-    # Equal payoffs make a fixed point under every rule, and are found most quickly in this model.
-    plain = Model(model.game, Fermi(), model.N)
     for face in _faces(model):
-        control.check()
-        for x in equilibria.on_face(plain, face).isolated:
+        for x in balance_points(model, tuple(face)).isolated:
             slope = jacobian.drift(model, x[None]).slope[0][np.ix_(face, face)]
             reduced = (slope - slope[:, -1:])[:-1, :-1]
             if np.isfinite(reduced).all():
                 yield model.N * x[face], np.linalg.eigvals(reduced)
 
 
-@lru_cache(maxsize=256)
-def _measure(model: Model, function_values: str) -> TimeScales:
-    """`function_values` is only a part of the cache's key."""
+@per_model
+def time_scales(model: Model) -> TimeScales:
+    """The time scales of a model. They depend on nothing else."""
     turnover, fastest = _turnover(model), _fastest_rate(model)
     if fastest < 1e-15:
         return TimeScales(turnover, math.inf, ())
@@ -170,18 +200,12 @@ def _measure(model: Model, function_values: str) -> TimeScales:
     for counts, eigenvalues in _fixed_points(model):
         relaxation = -float(eigenvalues.real.max())
         step = min(step, _STEP_TIMES_RELAXATION / max(abs(eigenvalues.real).max(), 1e-300))
-        barrier = 1.25 * relaxation * counts.min() / turnover  # the factor fits hawk-dove games
-        if 0 < barrier < _HIGHEST_BARRIER and mutants < 1:
-            coexistences.append(Coexistence(float(counts.min()), float(barrier), 1 / relaxation))
+        height = barrier(relaxation, counts.min(), turnover)
+        if 0 < height < _HIGHEST_BARRIER and mutants < 1:
+            coexistences.append(Coexistence(float(counts.min()), height, 1 / relaxation))
         # A Runge–Kutta step h damps an oscillation of frequency ω at the rate ω (ω h)⁵/144. That
         # matters round a centre, which a large population circles for a very long time.
         for rate in eigenvalues[eigenvalues.imag > 0]:
             allowed = _FALSE_DAMPING * (abs(rate.real) + len(counts) * turnover / model.N)
             step = min(step, (144 * allowed / rate.imag) ** 0.2 / rate.imag)
     return TimeScales(turnover, float(f"{step:.2g}"), tuple(coexistences))
-
-
-def time_scales(model: Model) -> TimeScales:
-    """The time scales of a model. They depend on nothing else."""
-    # A user's function may read a variable that has changed since.
-    return _measure(model, fingerprint(model) if model.calls_user_function else "")
