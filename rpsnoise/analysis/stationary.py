@@ -8,6 +8,7 @@ import numpy as np
 
 from ..methods.choice import METHODS, method_for, refuse_dt
 from ..methods.declaration import Solver
+from ..methods.sampling.scouts import among_lasting_types
 from ..methods.sampling.seeds import Seed, whole_seed
 from ..methods.sampling.time_averages import long_run
 from ..model.inputs import checks
@@ -99,8 +100,8 @@ def stationary(
     model : Model
         The population. It must have a mutation that changes some type.
     x0 : array_like, dict or pandas.Series, optional
-        The start, as for `absorption`. A sampler's chains start there, and "linear" picks its
-        fixed point by it.
+        The start, as for `absorption`. A sampler's chains start there, without any types that the
+        mutation matrix lets die out for good. "linear" picks its fixed point by it.
     method : str, default "leap"
         "auto" takes a solver where one is quick and accurate, and else "leap".
 
@@ -171,7 +172,7 @@ def stationary(
                 )
             with advice.in_warnings("stationary", model, None, name):
                 return parallel.gather([partial(_solve, model, chosen, x0)], threads, progress)[0]
-        x = start(model, x0, name)
+        x = among_lasting_types(model, start(model, x0, name), chosen.whole_individuals)
         scheme = chosen.scheme(model, dt)
         with advice.in_warnings("stationary", model, None, name):
             found = long_run(model, chosen, scheme, x, seed, t_max, burn_in, threads, progress)

@@ -99,5 +99,5 @@ def check_stationary(model: Model, method: str, time_at_boundary: float, std: np
         check_mutation(model, method)
     elif time_at_boundary > 0.04:
         _warn(method, f"some type has less than one individual {time_at_boundary:.0%} of the time")
-    elif narrowest < _NARROW:
+    elif narrowest < _NARROW and len(std) > 1:
         _warn(method, f"the count of some type varies by only {narrowest:.1f} individuals")

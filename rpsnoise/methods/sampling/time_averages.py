@@ -1,8 +1,7 @@
 """Time averages over independent chains, and the signs that they cannot be trusted yet.
 
 The error comes from the scatter between chains, so it respects any autocorrelation within them.
-One chain in eight, called a scout, starts near a corner. Scouts never enter the average:
-they reveal a population that stays where it started.
+One chain in eight is one of the `scouts`, which reveal a population that stays where it started.
 """
 
 import math
@@ -11,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.inputs.simplex import lattice, round_to_lattice
+from ...model.inputs.simplex import lattice
 from ...model.model import Model
 from ...runtime import control, parallel
 from ...runtime.warning_classes import SamplingWarning
 from ..estimates import Distribution
 from ..existence import lasting_types
-from . import few_individuals, step_bias
+from . import few_individuals, scouts, step_bias
 from .batches import Batch
 from .samplers import Sampler
 from .schemes import Scheme
@@ -83,15 +82,12 @@ class Chains:
         groups, size, d = _GROUPS, sampler.chains, len(x0)
         self._scout = np.arange(groups * size) % size < size // 8
         starts = np.tile(x0, (groups * size, 1))
-        for number, chain in enumerate(np.flatnonzero(self._scout)):
-            starts[chain] = 0.02 / d + 0.98 * (np.arange(d) == number % d)
-            if sampler.whole_individuals:
-                starts[chain] = round_to_lattice(starts[chain], model.N) / model.N
+        starts[self._scout] = scouts.starts(model, self._scout.sum(), sampler.whole_individuals)
         self._batches = [
             Batch(model, scheme, starts[first : first + size], seed, first)
             for first in range(0, groups * size, size)
         ]
-        self._N = model.N
+        self._N, self._lasting = model.N, lasting_types(model)
         self._mesh = mesh_size(model) if d <= 3 else 0
         self._moves = np.zeros(groups)
         self.cost = self._batches[0].cost * groups * size * 1e-9
@@ -136,7 +132,8 @@ class Chains:
                 moves += runs.moves.mean()
                 means[piece] += (runs.record - origin).mean(axis=1) / parts
                 squares[piece] += np.square(runs.record - origin).mean(axis=1) / parts
-                at_boundary += (runs.record.min(axis=2) < 1 / self._N).mean() / (parts * _PIECES)
+                rarest = runs.record[..., self._lasting].min(axis=2)
+                at_boundary += (rarest < 1 / self._N).mean() / (parts * _PIECES)
                 if self._mesh:
                     found = _deposit(runs.record[counted].reshape(-1, d), self._mesh)
                     weights = weights + found / (samples * parts)
@@ -168,7 +165,7 @@ def _trend(values: np.ndarray) -> np.ndarray:
 def _judge(stretch: _Stretch, scout: np.ndarray) -> Average:
     """The moments and their errors, and the first sign of doubt if there is one."""
     means, within, weights, time_at_boundary = stretch
-    scouts, means, within = means[:, scout].mean(axis=0), means[:, ~scout], within[:, ~scout]
+    others, means, within = means[:, scout].mean(axis=0), means[:, ~scout], within[:, ~scout]
     chains = means.mean(axis=0)
     mean, scatter = chains.mean(axis=0), chains.std(axis=0, ddof=1)
     squares = within + (means - mean) ** 2
@@ -176,7 +173,7 @@ def _judge(stretch: _Stretch, scout: np.ndarray) -> Average:
     slope = 1 / (2 * np.where(std > 0, std, 1))
     mean_trend, std_trend = _trend(means), _trend(squares) * slope
     doubt = None
-    if (abs(scouts - mean) > 0.01 + 8 * scatter).any():
+    if (abs(others - mean) > 0.01 + 8 * scatter).any():
         doubt = "chains from other starts have not reached the same average"
     elif (np.maximum(mean_trend, std_trend) > 0.005 * std + 1e-14).any():
         doubt = "the average is still changing"
@@ -212,8 +209,10 @@ def long_run(
     threads: int | None,
     progress: bool | None,
 ) -> LongRun:
-    """Average over `t_max` generations, or else until settled, and warn of any doubt."""
-    lasting_types(model)  # refuses a mutation matrix that leaves several stationary states
+    """Average over `t_max` generations, or else until settled, and warn of any doubt.
+
+    x0 must have only the types that last.
+    """
     chains, tick = Chains(model, sampler, scheme, x0, seed), scheme.tick
     affordable = _BUDGET_SECONDS / 4 / chains.cost * scheme.ticks_per_move
     ticks = max(4, round(min(1000 / tick, affordable) if t_max is None else t_max / tick))
@@ -243,5 +242,6 @@ def long_run(
     moments = found.mean, found.mean_error, found.std, found.std_error
     distribution = Distribution(*moments, *chains.density(found))
     if not sampler.whole_individuals:
-        few_individuals.check_stationary(model, sampler.name, found.time_at_boundary, found.std)
+        spreads = found.std[lasting_types(model)]
+        few_individuals.check_stationary(model, sampler.name, found.time_at_boundary, spreads)
     return LongRun(distribution, ticks * tick, passed * tick)
