@@ -82,7 +82,7 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     Parameters
     ----------
     model : Model
-        Its `mu` plays no part. The work grows as N d².
+        Its `mu` changes no number. The work grows as N d².
     progress : bool, optional
         Whether to show a progress bar; by default, once the call is slow.
 
@@ -95,6 +95,12 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     ------
     Refusal
         If N is too large for the memory, or w so large that it magnifies rounding errors.
+
+    Warns
+    -----
+    ApproximationWarning
+        If the model's μ is rare, but still changes the abundances. That happens where a second
+        mutation in a doomed lineage is a quicker way out of a homogeneous state than fixation.
 
     References
     ----------
@@ -138,6 +144,14 @@ def _solve(model: Model) -> Fixation:
     except (NeverAbsorbs, SeveralStationaryStates) as reason:
         abundance = np.full(model.game.n_types, np.nan)
         control.warn(f"There are no abundances for rare mutations: {reason}.", ApproximationWarning)
+    else:
+        if model.arising.any_type and (own := rare_mutations.at_own_rate(model, found)).tunnels:
+            control.warn(
+                f"The abundances are those of the limit mu → 0. At mu = {model.mu:g} a second "
+                "mutation in a doomed lineage outruns fixation, and makes them about "
+                f"{own.abundance.round(2).tolist()!s:.120}: ask stationary for those.",
+                ApproximationWarning,
+            )
     return Fixation(
         model=model,
         method="exact",

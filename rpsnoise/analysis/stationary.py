@@ -112,8 +112,8 @@ def stationary(
 
         The solvers have no sampling error. "exact" solves the master equation, for a population
         whose states fit in memory. "pde" solves the Fokker–Planck equation, for two or three
-        types. "linear" is the Gaussian round a stable fixed point, for a large N. "rare" is the
-        limit μ → 0.
+        types. "linear" is the Gaussian round a stable fixed point, for a large N. "rare" is for
+        mutations so rare that the population hops between homogeneous states.
     t_max : float, optional
         The generations over which each of a sampler's 56 or 112 chains averages. By default it
         grows until the chains have settled and the errors are below 0.01. If some seconds of work

@@ -24,14 +24,6 @@ def path_end(model: Model, x0: np.ndarray, duration: float) -> np.ndarray:
         return ode.integrate(model, x0, np.array([0, duration]))[-1]
 
 
-def end_of_inward_spiral(model: Model, x0: np.ndarray, duration: float) -> np.ndarray | None:
-    """Where the path from x0 ends, if its second half keeps further from the boundary."""
-    with control.scope():  # the path need not be precise
-        path = ode.integrate(model, x0, np.linspace(0, duration, 2000))
-    early, late = np.split(path[:, x0 > 0].prod(axis=1), 2)
-    return path[-1] if late.min() > 1.02 * early.min() else None
-
-
 def decay_time(point: stability.Equilibrium) -> float:
     """The generations in which the slowest deviation from a stable point decays by a factor e."""
     return -1 / float(point.eigenvalues[0].real)

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...model.model import Model
-from . import lattice_rates
+from . import extended_range, lattice_rates
 
 _STATES = 2000
 _SINGLE = 50
@@ -33,6 +33,12 @@ def _log_of_expm1(z: np.ndarray) -> np.ndarray:
     return np.maximum(z, 0) + np.log(-np.expm1(-abs(z)))
 
 
+def log_chance_of_many(log_odds: np.ndarray, many: np.ndarray | float) -> np.ndarray:
+    """That one individual becomes so many before it is lost, at these odds of a rise."""
+    against = np.where(abs(log_odds) > 1e-100, -log_odds, 1e-100)
+    return _log_of_expm1(against) - _log_of_expm1(against * many)
+
+
 class Edge:
     """The chain of two `types`. Its states are `counts` of the second, without 0 and N.
 
@@ -46,19 +52,17 @@ class Edge:
         self.start = int(np.searchsorted(self.counts, start))
         """The place of the start among the states."""
         states = np.column_stack([N - self.counts, self.counts])
-        mantissa, exponent = lattice_rates.rates(model, np.array(types), states).mT
-        self._can_rise, self._can_fall = possible = mantissa > 0
-        rates = np.log(np.where(possible, mantissa, 1)) + exponent * np.log(2)
+        rates = extended_range.log(lattice_rates.rates(model, np.array(types), states)).T
+        self._can_rise, self._can_fall = possible = rates > -np.inf
         rise, fall = np.where(possible, rates, _NEVER)
         self.log_odds = rise - fall
         """Of a rise against a fall, at each state."""
 
-        against = np.where(abs(self.log_odds) > 1e-100, -self.log_odds, 1e-100)
-        across = against * (gaps[1:] + gaps[:-1]) / 2
-        speed = rise + np.log(N) + _log_of_expm1(against) - _log_of_expm1(across)
+        widths = (gaps[1:] + gaps[:-1]) / 2
+        speed = rise + np.log(N) + log_chance_of_many(self.log_odds, widths)
         # As in a chain of resistors: the chance of reaching a state before an end is a ratio of
         # the resistances to that end, and the time in a state goes with its capacity.
-        resistance = np.append(0, across.cumsum()) + np.log(gaps)
+        resistance = np.append(0, -(self.log_odds * widths).cumsum()) + np.log(gaps)
         self._below = np.logaddexp.accumulate(resistance)[:-1]
         self._above = np.logaddexp.accumulate(resistance[::-1])[::-1][1:]
         total = np.logaddexp(self._below[0], self._above[0])

@@ -28,6 +28,11 @@ def log(a: np.ndarray) -> np.ndarray:
         return np.log(a[0]) + a[1] * np.log(2)
 
 
+def from_log(logarithm: np.ndarray) -> np.ndarray:
+    """The inverse of `log`."""
+    return exp(np.where(logarithm > -np.inf, logarithm, 0), logarithm > -np.inf)
+
+
 def multiply(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """a · b."""
     return pack(a[0] * b[0], a[1] + b[1])

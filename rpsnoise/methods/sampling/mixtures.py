@@ -207,12 +207,13 @@ def _on_edge(model: Model, types: tuple[int, ...]) -> Iterator[Mixture]:
         yield Mixture(model, x, float(times[state]))
 
 
-def _within(model: Model, face: tuple[int, ...]) -> Iterator[Mixture]:
-    """The fixed points of a face, but for saddles, round which no cycle can run."""
-    for x in balance_points(model, face).isolated:
-        smooth = jacobian.softened(model, 1.0) if model.rule.steepness == np.inf else model
-        if np.linalg.slogdet(-_slope_within_face(smooth, x)).sign >= 0:
-            yield Mixture(model, x)
+@per_model
+def within(model: Model, face: tuple[int, ...]) -> tuple[Mixture, ...]:
+    """At the fixed points of three or more types, but for saddles, round which no cycle runs."""
+    smooth = jacobian.softened(model, 1.0) if model.rule.steepness == np.inf else model
+    points = list(balance_points(model, face).isolated) if len(face) <= model.N else []
+    signs = [np.linalg.slogdet(-_slope_within_face(smooth, x)).sign for x in points]
+    return tuple(Mixture(model, x) for x, sign in zip(points, signs, strict=True) if sign >= 0)
 
 
 @per_model
@@ -231,7 +232,7 @@ def among(model: Model, types: tuple[int, ...]) -> tuple[Mixture, ...]:
     edges, changes_sides = edges_by_selection(model)
     edges = edges[np.argsort(~changes_sides, kind="stable")]
     edges = edges[np.isin(edges, types).all(axis=1)][:_MOST_EDGES].tolist()
-    larger = [each for face in faces if len(face) <= model.N for each in _within(model, face)]
+    larger = [each for face in faces for each in within(model, face)]
     pairs = [each for edge in edges for each in _on_edge(model, tuple(edge))]
     most = _MOST_MIXTURES if len(types) <= 4 else _MOST_MIXTURES // 3
     larger = sorted(larger, key=lambda each: -each.rough_log_lifetime)[:most]

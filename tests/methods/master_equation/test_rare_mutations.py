@@ -76,7 +76,7 @@ def test_it_warns_where_mutations_are_not_rare(model):
 )
 def test_it_warns_where_three_types_stay_round_a_point_that_is_not_linearly_stable(game):
     model = rn.Model(game, rn.ExponentialMoran(3), 400, 1e-5)
-    with pytest.warns(rn.ApproximationWarning, match="present together"):
+    with pytest.warns(rn.ApproximationWarning, match="not rare"):
         limit = rn.stationary(model, method="rare")
     assert (rn.stationary(model, method="exact").std < limit.std - 0.05).all()
 
