@@ -8,7 +8,7 @@ import numpy as np
 
 from ..methods.choice import method_for
 from ..methods.declaration import Solver
-from ..methods.estimates import Field, Values
+from ..methods.estimates import MOST_BLANK, Field, Values
 from ..methods.sampling.seeds import Seed, whole_seed
 from ..model.inputs import checks
 from ..model.inputs.chosen_types import Types, chosen_face
@@ -26,8 +26,6 @@ from .table import by_type
 
 _EVERY_STATE, _MESH, _SAMPLED_MESH = {2: 2000, 3: 210}, {2: 400, 3: 120}, {2: 40, 3: 15}
 """By the number of types: the largest N whose states are all taken, and the meshes otherwise."""
-MOST_BLANK = 0.1
-"""The share of a map that an approximate solver may leave open."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

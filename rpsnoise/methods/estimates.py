@@ -102,6 +102,10 @@ def _among(
     return fields
 
 
+MOST_BLANK = 0.1
+"""The share of the starts that an approximate solver may leave open."""
+
+
 class Field(Protocol):
     """Absorption from every start."""
 

@@ -6,7 +6,7 @@ from ..model.model import Model
 from .declaration import Outlook, Solver
 from .estimates import Distribution, certain_distribution
 from .flow import ode
-from .fokker_planck import backward, forward, linear
+from .fokker_planck import fates, forward, linear, survivors
 from .master_equation import exact, lattice_rates, rare_mutations, size_limits, survival
 
 _NARROW_DENSITY = 10**6
@@ -27,15 +27,17 @@ def _exact_outlook(question: str, model: Model, d: int) -> Outlook:
 def _pde_outlook(question: str, model: Model, d: int) -> Outlook:
     if d > 3:
         return Outlook("it takes two or three types")
-    if model.N > (backward if question == "absorption" else forward).LARGEST_N:
+    if model.N > (fates if question == "absorption" else forward).LARGEST_N:
         return Outlook("rounding hides single steps at this N")
     if question == "stationary" and model.rule.steepness == np.inf:
         return Outlook("no mesh resolves a density whose drift jumps")
     if question == "stationary" and (obstacle := lattice_rates.lack_of_digits(model)):
         return Outlook(obstacle)
+    if d < 3 and question == "quasi_stationary":
+        return _exact_outlook(question, model, d)
     if d < 3:
         return Outlook(seconds=0.2, memory=5e7)
-    if question == "absorption":
+    if question != "stationary":
         return Outlook(seconds=0.35, memory=1e8)
     # The memory is that of the worst case, a thin ring round a limit cycle.
     seconds = 0.35 if model.N < _NARROW_DENSITY else 2.0
@@ -82,10 +84,12 @@ SOLVERS = (
         title="Fokker–Planck",
         whole_individuals=False,
         outlook=_pde_outlook,
-        absorption=backward.absorption_at,
-        absorption_field=lambda model, types, mesh: backward.absorption_field(model, mesh, types),
+        absorption=fates.absorption_at,
+        absorption_field=lambda model, types, mesh: fates.absorption_field(model, mesh, types),
         coarse_meshes=(42, 72),
         stationary=forward.stationary_state,
+        first_extinction=fates.first_extinction,
+        quasi_stationary=survivors.quasi_stationary_state,
     ),
     Solver(
         name="rare",

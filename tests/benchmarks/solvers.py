@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import rpsnoise as rn
-from rpsnoise.methods.fokker_planck import backward
+from rpsnoise.methods.fokker_planck import fates
 from rpsnoise.methods.master_equation import chain, exact, rare_mutations
 from rpsnoise.model.inputs.simplex import lattice, round_to_lattice
 from rpsnoise.runtime import control
@@ -54,11 +54,11 @@ def by_superlu(d, N):
 
 
 def by_pde(d, N):
-    return backward.absorption_at(model_of(d, N), start_of(d, N) / N).time
+    return fates.absorption_at(model_of(d, N), start_of(d, N) / N).time
 
 
 def by_coarse_pde(d, N):
-    return backward.absorption_field(model_of(d, N), 72).at(start_of(d, N) / N).time
+    return fates.absorption_field(model_of(d, N), 72).at(start_of(d, N) / N).time
 
 
 def by_rare(d, N):

@@ -57,13 +57,15 @@ def _turn(
     return place(time).real, elapsed + last * step + time
 
 
-def _around(flow: ode.Flow, point: stability.Equilibrium) -> list[shooting.Orbit]:
-    """The attracting cycles round a fixed point of three types, from the inside out.
+def around(model: Model, x: np.ndarray, rate: complex) -> list[shooting.Orbit]:
+    """The attracting cycles round a fixed point x of three types, from the inside out.
 
-    On a ray from the point, one turn of the flow moves a state outwards inside such a cycle and
-    inwards outside it. That stays sharp at a Hopf point, where waiting for convergence does not.
+    `rate` is its eigenvalue with the largest real part. On a ray from the point, one turn of the
+    flow moves a state outwards inside such a cycle and inwards outside it. That stays sharp at a
+    Hopf point, where waiting for convergence does not.
     """
-    centre, rate = flow.encode(point.x), point.eigenvalues[0]
+    flow = ode.flow(model, x)
+    centre = flow.encode(x)
     unit = 1 / jacobian.speed(flow.model)
 
     @cache
@@ -100,15 +102,20 @@ def _around(flow: ode.Flow, point: stability.Equilibrium) -> list[shooting.Orbit
     return orbits
 
 
+def may_have_cycles(model: Model) -> bool:
+    """Among three types with linear payoffs, no orbit of the replicator equation is isolated."""
+    replicator = model.rule.shortcuts.replicator_orbits and not model.arising.any_type
+    return not (replicator and equilibria.is_solvable(model))
+
+
 def search(model: Model) -> list[shooting.Orbit]:
     """All attracting cycles."""
-    replicator = model.rule.shortcuts.replicator_orbits
-    if not model.arising.any_type and replicator and equilibria.is_solvable(model):
-        return []  # with three types and linear payoffs, no periodic orbit is isolated
+    if not may_have_cycles(model):
+        return []
     # In the plane, a cycle surrounds a fixed point that is no saddle.
     return [
         orbit
         for point in stability.all_equilibria(model)
         if point.x.all() and point.kind not in ("saddle", "continuum")
-        for orbit in _around(ode.flow(model, point.x), point)
+        for orbit in around(model, point.x, point.eigenvalues[0])
     ]

@@ -1,24 +1,18 @@
 """Absorption from the backward Fokker–Planck equation: choosing meshes, extrapolating, refusing."""
 
-import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.inputs import checks
-from ...model.inputs.simplex import frequencies, lattice
+from ...model.inputs.simplex import lattice
 from ...model.model import Model
-from ...runtime.refusals import TooLarge, TooManyTypes, Unresolved
-from ..estimates import Estimate, Field, Values
-from ..master_equation import exact
+from ...runtime.refusals import Unresolved
+from ..estimates import Estimate, Values
 from .mesh import Mesh
 
 # For two and three types, the ever finer meshes that are tried. Mesh M has cells of width 1/M.
 _LADDERS = {2: (3000, 4500, 6750), 3: (20, 30, 45, 67)}
 _ORDER = 4  # the error of a mesh falls as 1/M⁴
-_SMALL_LATTICE = 46_000  # states; solving that many costs no more than three meshes
-LARGEST_N = 10**12  # beyond this, rounding hides the drift and diffusion of a single step
 _FLOOR = 1e-9  # the smallest relative error that is ever claimed
 
 
@@ -74,16 +68,17 @@ def _extrapolated(meshes: list[Mesh], x: np.ndarray, usual: float) -> tuple[np.n
     return np.hstack([probability, value[:, d:]]), error
 
 
-class _Meshes:
-    """Ever finer meshes, until they agree or the ladder ends."""
+class Meshes:
+    """Ever finer meshes, until they agree or the ladder ends; or two for a rough `mesh`."""
 
     is_exact = False
 
-    def __init__(
-        self, model: Model, types: np.ndarray, ladder: tuple[int, ...], tolerance: Tolerance
-    ) -> None:
+    def __init__(self, model: Model, types: np.ndarray, mesh: int | None) -> None:
+        ladder, tolerance = _LADDERS[len(types)], _FULL
+        if mesh and len(types) == 3:
+            ladder, tolerance = (mesh // 3, mesh // 2), _ROUGH
         N, d = model.N, len(types)
-        self._N, self._tolerance = N, tolerance
+        self._tolerance = tolerance
         # Starts all over the simplex, and one individual away from its edges and corners.
         x = lattice(side := 47 if d == 2 else 13, d) / side
         probes = np.vstack([x[x.max(axis=1) < 1], ((N - d) * x + 1) / N])
@@ -106,10 +101,9 @@ class _Meshes:
         values, errors = _extrapolated(self._meshes, x[None], self._usual)
         if not (self._sound and self._tolerance.share(values, errors)[0] <= 1):
             raise Unresolved(
-                f"method='pde' cannot resolve this model at N = {self._N} from this start: its "
-                f"meshes do not agree to {self._tolerance.probability:g} in the probabilities and "
-                f"{self._tolerance.time:.0%} in the times, as happens when selection is strong for "
-                "this N"
+                f"its meshes do not agree to {self._tolerance.probability:g} in the probabilities "
+                f"and {self._tolerance.time:.0%} in the times, as happens when selection is strong "
+                "for this N"
             )
         d, value, error = len(x), values[0], errors[0]
         # A conditional time is a ratio, and unknown if the probability is lost in its error.
@@ -136,86 +130,3 @@ class _Meshes:
             time=value[:, -1],
             time_error=error[:, -1],
         )
-
-
-class _Lattice(exact.LatticeField):
-    """The finest mesh that there is: a node for every state."""
-
-    def at(self, x: np.ndarray) -> Estimate:
-        found = self.between(x)
-        return Estimate.of(
-            log_probability=found.log_probability,
-            log_probability_error=np.full(len(x), _FLOOR),
-            log_time=found.log_time,
-            log_time_error=_FLOOR,
-            log_conditional_time=found.log_conditional_time,
-            log_conditional_time_error=np.full(len(x), _FLOOR),
-        )
-
-
-class MeshField:
-    """Absorption from every start with no other types than `types`; states have a column for each.
-
-    The interior and each edge are solved when first asked for.
-    """
-
-    def __init__(self, model: Model, mesh: int | None, types: np.ndarray) -> None:
-        if len(types) > 3:
-            raise TooManyTypes(f"method='pde' takes two or three types, not {len(types)}")
-        if model.N > LARGEST_N:
-            raise TooLarge(f"method='pde' takes N up to 1e12, not {model.N:g}")
-        self._model, self._types, self._d = model, types, len(types)
-        self._mesh = None if mesh is None else checks.whole("mesh", mesh, 40, 200)
-        self._faces: dict[tuple[int, ...], Field] = {}
-
-    def _solve(self, types: np.ndarray) -> Field:
-        model, d = self._model, len(types)
-        ladder, tolerance, small = _LADDERS[d], _FULL, _SMALL_LATTICE
-        if self._mesh and d == 3:
-            ladder, tolerance, small = (self._mesh // 3, self._mesh // 2), _ROUGH, 3 * self._mesh**2
-        if math.comb(model.N + d - 1, d - 1) <= small:
-            return _Lattice(model, types)
-        return _Meshes(model, types, ladder, tolerance)
-
-    def face(self, types: np.ndarray) -> Field:
-        """The solution for the starts at which no other types than these are present."""
-        if tuple(types) not in self._faces:
-            self._faces[tuple(types)] = self._solve(self._types[types])
-        return self._faces[tuple(types)]
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether the population is so small that each state is a node."""
-        return self.face(np.arange(self._d)).is_exact
-
-    def at(self, x: np.ndarray) -> Estimate:
-        """From the frequencies x, which need not be whole counts."""
-        x = frequencies(x, self._d)
-        types = np.flatnonzero(x)
-        if len(types) == 1:
-            return Estimate.decided().among(types, self._d)
-        return self.face(types).at(x[types]).among(types, self._d)
-
-    def values(self, x: np.ndarray) -> Values:
-        """Probabilities and times at x (n, d); NaN where they are not even roughly resolved."""
-        return self.face(np.arange(self._d)).values(frequencies(x, self._d))
-
-
-def absorption_field(
-    model: Model, mesh: int | None = None, types: Sequence[int] | np.ndarray | None = None
-) -> MeshField:
-    """Absorption from every start, or from those on the face of two or three `types`.
-
-    With `mesh`, three types are solved only on M = mesh/3 and mesh/2, for a quick, rough answer.
-    """
-    types = np.arange(model.game.n_types) if types is None else np.asarray(types)
-    field = MeshField(model, mesh, types)
-    field.face(np.arange(len(types)))
-    return field
-
-
-def absorption_at(model: Model, x: np.ndarray) -> Estimate:
-    """Absorption from the frequencies x, for a model without mutation."""
-    x = frequencies(x, model.game.n_types)
-    types = np.flatnonzero(x)
-    return MeshField(model, None, types).at(x[types]).among(types, len(x))

@@ -5,34 +5,16 @@ little leaks where patches meet and at the rim of the region that is solved. The
 mode that decays most slowly, which is the stationary density if the leak is slower than all else.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import ndimage, sparse, special
+from scipy import sparse, special
 from scipy.interpolate import PchipInterpolator
 
 from ...model.inputs.simplex import lattice
 from ...model.model import Model
 from ..master_equation import extended_range, lattice_rates
-from .grid import REACH, Grid, factorised
+from .grid import REACH, Grid, Region, factorised, widened
 
 _OVERLAP = REACH + 1  # layers of nodes that a patch takes from its neighbours
-
-
-def _widened(mask: np.ndarray, layers: int) -> np.ndarray:
-    return ndimage.maximum_filter(mask, (1, 2 * layers + 1, 2 * layers + 1), mode="constant")
-
-
-class Region(NamedTuple):
-    """The part of the simplex that a population visits, as a mask on the nodes of a grid."""
-
-    grid: Grid
-    mask: np.ndarray
-
-    def on(self, grid: Grid) -> np.ndarray:
-        """The same frequencies on another grid."""
-        nearest = self.grid.nearest(grid.axis * self.grid.N / grid.N)
-        return self.mask[:, nearest][:, :, nearest]
 
 
 class Density:
@@ -49,7 +31,7 @@ class Density:
 
     def __init__(self, model: Model, types: np.ndarray, grid: Grid, mask: np.ndarray) -> None:
         owned = grid.owned()
-        numbers = np.flatnonzero(_widened(owned, _OVERLAP) & mask)
+        numbers = np.flatnonzero(widened(owned, _OVERLAP) & mask)
         numbers = numbers[grid.nodes(numbers).counts.min(axis=1) >= 0]
         nodes, size = grid.nodes(numbers), len(numbers)
         self.grid, self._nodes, self.x = grid, nodes, nodes.counts / grid.N
@@ -138,7 +120,7 @@ class Density:
         least = max(threshold, min(ripples, 1e3 * threshold, 1e-4)) * traffic.max()
         mask = np.zeros(self.grid.shape, dtype=bool)
         mask[self._nodes.patch, *self._nodes.place] = abs(traffic) >= least
-        return Region(self.grid, _widened(mask, REACH))
+        return Region(self.grid, widened(mask, REACH))
 
     def on_lattice(self, side: int) -> np.ndarray:
         """The probability of the cell round each state of `lattice(side, 3) / side`."""

@@ -14,14 +14,14 @@ from ..estimates import Distribution, certain_distribution
 from ..existence import lasting_types
 from ..flow import attractors
 from ..master_equation import exact, extended_range, lattice_rates
-from .density import Density, Region
-from .grid import Grid
+from .density import Density
+from .grid import Grid, Region
 
 _SMALL_LATTICE = {2: 46_000, 3: 11_500}  # states; that many cost no more than the grids
 LARGEST_N = 10**9
 _FLOOR = 1e-9  # the smallest error that is ever claimed, in units of the spread
 _CUT_TAILS = 1e-5  # allowed for the tails outside the region, which all grids miss alike
-_MEAN_TOLERANCE, _STD_TOLERANCE = 0.002, 0.01  # the second is relative
+MEAN_TOLERANCE, STD_TOLERANCE = 0.002, 0.01  # the second is relative
 _NEGATIVE_TOLERANCE = 0.002  # the negative mass that the ripples of a coarse grid may hold
 
 _WHOLE_SIMPLEX_UP_TO = 2000  # the N up to which a coarse grid resolves a usual density
@@ -51,7 +51,7 @@ def _change(a: _Moments, b: _Moments) -> float:
 
 
 def _share_of_tolerance(found: _Moments, error: float) -> float:
-    return max(error * found.std.max() / _MEAN_TOLERANCE, error / _STD_TOLERANCE)
+    return max(error * found.std.max() / MEAN_TOLERANCE, error / STD_TOLERANCE)
 
 
 def _unresolved(model: Model, reason: str) -> Unresolved:
@@ -212,7 +212,7 @@ def _three_types(model: Model, types: np.ndarray) -> Distribution:
     if shortfall > 1:
         raise _unresolved(
             model,
-            f"its grids do not agree to {_MEAN_TOLERANCE:g} in the means and {_STD_TOLERANCE:.0%} "
+            f"its grids do not agree to {MEAN_TOLERANCE:g} in the means and {STD_TOLERANCE:.0%} "
             "in the spreads, as happens when selection is strong for this N",
         )
     _require_all_attractors(model, types, fine, last_two[0])

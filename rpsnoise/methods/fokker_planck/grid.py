@@ -8,11 +8,11 @@ to fourth order, and on unit cells it is the master equation itself. Where patch
 takes its outer values from its neighbour.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
 from ...runtime.control import check
@@ -75,6 +75,7 @@ class Grid:
         self.types = np.array([np.delete(np.arange(d), patch) for patch in range(d)])
         """For each patch, the types whose counts are its axes."""
         self._borders = np.concatenate([[0], (self.axis[1:] + self.axis[:-1]) / 2])
+        self._stepping = np.arange(len(self.axis) - REACH)  # the places that have a whole stencil
 
     def nodes(self, numbers: np.ndarray) -> Nodes:
         """The nodes of these numbers."""
@@ -117,27 +118,53 @@ class Grid:
         strided = [stencil * n ** (axes - 1 - axis) for axis, stencil in enumerate(stencils)]
         return patch[:, None] * n**axes + _outer(strided, np.add)
 
+    def stencils(self, at: Nodes) -> np.ndarray:
+        """The numbers of the nodes round each node, (n, 5^axes), to which its weights apply."""
+        stencil = self._quartic(self._stepping, 0.0 * self._stepping)[0]
+        return self._numbers(at.patch, [stencil[i] for i in at.place])
+
+    def steps(self, at: Nodes) -> np.ndarray:
+        """By how much each move changes the count on each axis, (axes, n, moves)."""
+        loser, winner = moves(self.shape[0])
+        types = self.types[at.patch].T[:, :, None]
+        return 1 * (types == winner) - (types == loser)
+
+    def changes(self, at: Nodes) -> Iterator[np.ndarray]:
+        """For each move, the weights that give the change of a function, (n, 5^axes)."""
+        nodes = self._stepping
+        _, own, up = self._quartic(nodes, np.ones(len(nodes)))
+        down = self._quartic(nodes, -1.0 * (nodes > 0))[2]
+        by_step = np.stack([0 * own, up, down])  # 0, +1 or −1
+        for steps in np.moveaxis(self.steps(at), 2, 0):
+            check()
+            first, *second = by_step[steps, at.place]
+            if not second:
+                yield first
+                continue
+            # (1 + a)(1 + b) − 1, summed so that the ones never meet the tiny changes of wide cells.
+            along_first = _outer([first, own[at.place[1]] + second[0]], np.multiply)
+            yield along_first + _outer([own[at.place[0]], second[0]], np.multiply)
+
+    def ripples(self, at: Nodes, order: int) -> list[np.ndarray]:
+        """For both axes of three types, the weights of the second or fourth difference. It is
+        made zero for a function that is linear in the counts, and beside the edge."""
+        nodes = self._stepping
+        stencil, own, _ = self._quartic(nodes, 0.0 * nodes)
+        difference = np.array({2: [0, 1, -2, 1, 0], 4: [1, -4, 6, -4, 1]}[order])
+        slope = np.array([0, -1, 0, 1, 0])
+        of_counts = (self.axis[stencil] @ difference) / (self.axis[stencil] @ slope)
+        ripple = (difference - of_counts[:, None] * slope) * (nodes >= REACH)[:, None]
+        a, b = at.place
+        return [_outer([ripple[a], own[b]], np.multiply), _outer([own[a], ripple[b]], np.multiply)]
+
     def decrease(self, at: Nodes, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each node, the numbers and weights of the nodes that give the mean decrease of a
         function in one step. `rates` (n, moves) are the transition probabilities."""
-        patch, index = at.patch, at.place
-        nodes = np.arange(len(self.axis) - REACH)
-        stencil, own, up = self._quartic(nodes, np.ones(len(nodes)))
-        down = self._quartic(nodes, -1.0 * (nodes > 0))[2]
-        change = np.stack([0 * own, up, down])  # by the step, 0, +1 or −1
-        loss = np.zeros((len(patch), len(_STENCIL) ** len(index)))
-        for rate, k, j in zip(rates.T, *moves(self.shape[0]), strict=True):
-            check()
-            steps = 1 * (self.types[patch] == j) - (self.types[patch] == k)
-            changes = [rate[:, None] * change[steps[:, 0], index[0]]]
-            if len(index) == 1:
-                loss -= changes[0]
-                continue
-            # (1 + a)(1 + b) − 1, summed so that the ones never meet the tiny changes of wide cells.
-            second = change[steps[:, 1], index[1]]
-            loss -= _outer([changes[0], own[index[1]] + second], np.multiply)
-            loss -= _outer([rate[:, None] * own[index[0]], second], np.multiply)
-        return self._numbers(patch, [stencil[i] for i in index]), loss
+        stencils = self.stencils(at)
+        loss = np.zeros(stencils.shape)
+        for rate, change in zip(rates.T, self.changes(at), strict=True):
+            loss -= rate[:, None] * change
+        return stencils, loss
 
     def interpolation(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The numbers and weights of the nodes that give the value at each of these states."""
@@ -148,6 +175,23 @@ class Grid:
             stencils.append(stencil)
             weights.append(own + change)
         return self._numbers(patch, stencils), _outer(weights, np.multiply)
+
+
+def widened(mask: np.ndarray, layers: int) -> np.ndarray:
+    """A mask on a grid of three types, with some more layers of nodes round it."""
+    return ndimage.maximum_filter(mask, (1, 2 * layers + 1, 2 * layers + 1), mode="constant")
+
+
+class Region(NamedTuple):
+    """A part of the simplex of three types, as a mask on the nodes of a grid."""
+
+    grid: Grid
+    mask: np.ndarray
+
+    def on(self, grid: Grid) -> np.ndarray:
+        """The same frequencies on another grid."""
+        nearest = self.grid.nearest(grid.axis * self.grid.N / grid.N)
+        return self.mask[:, nearest][:, :, nearest]
 
 
 def factorised(matrix: sparse.csc_array) -> Callable[[np.ndarray], np.ndarray]:

@@ -91,6 +91,11 @@ def rates(model: Model, types: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return out
 
 
+def log_rates(model: Model, types: np.ndarray, counts: np.ndarray, N: int) -> np.ndarray:
+    """The logarithms of the `rates`, (n, moves), at the frequencies counts/N."""
+    return extended_range.log(rates(model, types, counts * (model.N / N)))
+
+
 def along_edges(
     model: Model, first: np.ndarray, second: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

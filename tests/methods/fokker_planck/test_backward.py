@@ -3,7 +3,7 @@ import pytest
 from scipy.special import digamma
 
 import rpsnoise as rn
-from rpsnoise.methods.fokker_planck import backward
+from rpsnoise.methods.fokker_planck import fates
 from rpsnoise.methods.fokker_planck.mesh import Mesh
 from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
@@ -37,7 +37,7 @@ def assert_covers(found, truth, probability=0.003, time=0.02):
     ],
 )
 def test_the_papers_curve(N, probability, time):
-    found = backward.absorption_at(rn.Model(PAPER, N=N), CENTRE)
+    found = fates.absorption_at(rn.Model(PAPER, N=N), CENTRE)
     assert (abs(found.probability - probability) <= found.probability_error + 1e-8).all()
     assert abs(found.time - time) <= found.time_error
     np.testing.assert_allclose(found.probability, probability, atol=1e-4)
@@ -47,7 +47,7 @@ def test_the_papers_curve(N, probability, time):
 
 def test_the_papers_headline_point():
     # From 1e5 runs of the SDE, with a standard error of 0.0016 and steps that shorten the time.
-    found = backward.absorption_at(rn.Model(rn.rock_scissors_paper(0.8), N=10_000), CENTRE)
+    found = fates.absorption_at(rn.Model(rn.rock_scissors_paper(0.8), N=10_000), CENTRE)
     np.testing.assert_allclose(found.probability, [0.46487, 0.00019, 0.53494], atol=0.003)
     np.testing.assert_allclose([found.time, *found.conditional_time], 875.3, rtol=0.02)
 
@@ -65,14 +65,14 @@ def test_the_papers_headline_point():
 def test_any_start_against_the_exact_answer(model):
     truth, fine, coarse = (
         exact_field(model),
-        *(backward.absorption_field(model, m) for m in (None, 60)),
+        *(fates.absorption_field(model, m) for m in (None, 60)),
     )
     starts = [(328, 1, 1), (1, 1, 328), (1, 165, 164), (3, 320, 7), (110, 110, 110), (40, 200, 90)]
     x = np.array([*starts, (0, 1, 329), (100, 230, 0), (0, 330, 0)]) / 330
     for start in x:
         assert_covers(fine.at(start), truth.at(start))
         assert_covers(coarse.at(start), truth.at(start), 0.03, 0.2)
-    np.testing.assert_equal(backward.absorption_at(model, x[3]), fine.at(x[3]))
+    np.testing.assert_equal(fates.absorption_at(model, x[3]), fine.at(x[3]))
     x = lattice(30, 3) / 30
     np.testing.assert_allclose(fine.values(x)[0], truth.values(x)[0], atol=0.003)
     np.testing.assert_allclose(fine.values(x)[1], truth.values(x)[1], rtol=0.02)
@@ -89,7 +89,7 @@ def test_the_meshes_converge_at_least_at_fourth_order():
 @pytest.mark.parametrize("x", [[0.3, 0.7], [0.2, 0.3, 0.5]])
 def test_neutral_drift(N, x):
     x = np.array(x)
-    found = backward.absorption_at(rn.Model(rn.MatrixGame(np.zeros((len(x),) * 2)), N=N), x)
+    found = fates.absorption_at(rn.Model(rn.MatrixGame(np.zeros((len(x),) * 2)), N=N), x)
     spent = 2 * N * (1 - x) * (digamma(N) - digamma(N * (1 - x))) - 2 * x
     assert_covers(
         found, found._replace(probability=x, time=spent.sum(), conditional_time=spent / x)
@@ -100,13 +100,13 @@ def test_neutral_drift(N, x):
 def test_a_few_mutants_among_very_many_follow_the_chain_and_not_its_diffusion_limit(mutants):
     N = 10**9
     model = rn.Model(rn.MatrixGame([[1, 1], [0, 0]]), rn.Fermi(1), N)
-    found = backward.absorption_at(model, np.array([mutants, N - mutants]) / N)
+    found = fates.absorption_at(model, np.array([mutants, N - mutants]) / N)
     assert found.probability[0] == pytest.approx(1 - np.exp(-mutants), abs=1e-6)
 
 
 def test_two_types_on_either_side_of_a_threshold():
     model = rn.Model(rn.MatrixGame([[1, 0], [0, 2]]), N=60_000)
-    truth, field = exact_field(model), backward.absorption_field(model)
+    truth, field = exact_field(model), fates.absorption_field(model)
     for X in 1, 30_000, 39_800, 40_000, 40_300, 59_999:
         x = np.array([X, 60_000 - X]) / 60_000
         assert_covers(field.at(x), truth.at(x))
@@ -128,7 +128,7 @@ def test_two_types_on_either_side_of_a_threshold():
     ],
 )
 def test_it_refuses_what_it_cannot_resolve(model, x):
-    field = backward.absorption_field(model)
+    field = fates.absorption_field(model)
     with pytest.raises(ValueError, match="cannot resolve"):
         field.at(x)
     assert np.isnan(field.values(np.array([x]))[0]).all()
@@ -136,11 +136,11 @@ def test_it_refuses_what_it_cannot_resolve(model, x):
 
 def test_it_refuses_what_it_is_not_made_for():
     with pytest.raises(ValueError, match="two or three types"):
-        backward.absorption_field(rn.Model(rn.MatrixGame(np.eye(4))))
+        fates.absorption_field(rn.Model(rn.MatrixGame(np.eye(4))))
     with pytest.raises(ValueError, match="up to 1e12"):
-        backward.absorption_field(rn.Model(PAPER, N=10**13))
+        fates.absorption_field(rn.Model(PAPER, N=10**13))
 
 
 def test_a_solve_can_be_cancelled():
     with pytest.raises(control.Cancelled), control.scope(Deadline(0)):
-        backward.absorption_field(rn.Model(PAPER))
+        fates.absorption_field(rn.Model(PAPER))
