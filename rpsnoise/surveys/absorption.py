@@ -15,7 +15,7 @@ from ..methods.estimates import Estimate
 from ..methods.sampling.schemes import leaps
 from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
-from ..model.naming import short
+from ..model.naming import power_of_ten, short
 from ..runtime.refusals import NeverAbsorbs
 from .budgets import ask, attempt
 from .long_waits import LONG_WAIT, generations, pilot
@@ -24,21 +24,19 @@ from .sentences import BeyondBudget, NoPicture, Wording, located, span
 from .solved_faces import BUDGET, solve, solvers
 from .survey import Columns, Step, Survey
 
-SIZES = (12, 24, 42, 72, 120, 204, 360, 600, 1020, 1800, 3000, 5400, 10_000)
-"""All but the last are multiples of 6, which puts the paper's fixed point on the lattice."""
+SIZES = (12, 24, 42, 72, 120, 204, 360, 600, 1020, 1800, 3000, 5400, 10_000, 21_000, 45_000, 10**5)
+"""Most are multiples of 6, which puts the paper's fixed point on the lattice."""
 RUNS = (200, 2000, 20_000)
 SAMPLE_BUDGET = 0.5
 """Processor seconds for one sample."""
 ALLOWANCE = {"solver": 1.5, "leap": 1.0, "sde": 0.5, "ibs": 0.4}
 """Processor seconds for each curve. The solver may go beyond, where runs would take longer."""
-LONGEST_DRAWN = 1e9
-"""Generations. A curve that rises beyond leaves the chart, which would else show little else."""
 _SHORT_WAIT = 3000
 _OVERHEAD = 0.004
 """Processor seconds of a call, however few its runs."""
-_VISIBLE_ERROR, _VISIBLE_TIME_ERROR = 0.01, 0.05
-"""A coarse solve is repeated on finer meshes if its error in a probability, or its relative error
-in the time, exceeds these."""
+_VISIBLE_ERROR, _VISIBLE_TIME_ERROR, _VISIBLE_SHARE = 0.01, 0.05, 0.01
+"""A coarse solve is repeated on finer meshes if the error of a probability exceeds the first, or
+that of the time's logarithm exceeds both the second and that share of the logarithm."""
 
 
 class Curves(NamedTuple):
@@ -54,6 +52,8 @@ class Curves(NamedTuple):
     """The sizes at which the population may stay mixed for ever."""
     meshes: dict[int, int | None]
     """By size, the coarse mesh of its solved point, or None."""
+    too_small: list[int]
+    """The sizes at which the start, in whole individuals, would lack one of its types."""
 
     @property
     def long_waits(self) -> list[int]:
@@ -77,7 +77,8 @@ def counts(start: Sequence[float], N: int) -> np.ndarray:
 
 def _is_sharp(result: rn.Absorption) -> bool:
     chances_sharp = result.probability_error.max() <= _VISIBLE_ERROR
-    return bool(chances_sharp and result.time_error <= _VISIBLE_TIME_ERROR * result.time)
+    visible = max(_VISIBLE_TIME_ERROR, _VISIBLE_SHARE * result.log_time)
+    return bool(chances_sharp and result.log_time_error <= visible)
 
 
 class Search:
@@ -86,11 +87,14 @@ class Search:
     def __init__(self, model: Model, start: Sequence[float], seed: int) -> None:
         self._start, self._seed = start, seed
         self._models: dict[int, Model] = {}
-        for N in SIZES:
+        too_small = [
+            N for N in SIZES if np.count_nonzero(counts(start, N)) < np.count_nonzero(start)
+        ]
+        for N in sorted({*SIZES} - {*too_small}):
             # Without self-interaction, the valid range of a rule depends on N.
             with suppress(ValueError):
                 self._models[N] = model.replace(N=N)
-        self.found = Curves({}, {}, [], [], {})
+        self.found = Curves({}, {}, [], [], {}, too_small)
         self._too_coarse: set[int] = set()
         self._left = dict(ALLOWANCE)
         self._seconds: dict[tuple[str, int], float] = {}
@@ -197,7 +201,7 @@ class AbsorptionCurves(Survey[Curves]):
     wording: ClassVar[Wording] = {
         rn.ApproximationWarning: "Only approximate, as single individuals decide.",
         rn.SamplingWarning: "Rare, long runs make the times less certain than drawn.",
-        rn.PrecisionWarning: "",  # of a wait beyond 10³⁰⁸, which `remarks` reports
+        rn.PrecisionWarning: "",  # of a wait beyond the floats, which is drawn by its logarithm
         BeyondBudget: "No type takes over within the time that a page can follow this game.",
     }
 
@@ -215,6 +219,11 @@ class AbsorptionCurves(Survey[Curves]):
             raise NoPicture(f"At the probe {winner} has already won; move it to a mixed state.")
         search = Search(self.model, start, self.scenario.seed)
         curves = search.found
+        if SIZES[-1] in curves.too_small:
+            raise NoPicture(
+                f"Even at N = {SIZES[-1]:,} one of the probe's types has less than one individual; "
+                "move the probe inwards, or onto the edge."
+            )
 
         def so_far() -> Curves | None:
             return Curves._make(map(copy, curves)) if curves.points else None
@@ -236,13 +245,20 @@ class AbsorptionCurves(Survey[Curves]):
     def remarks(self, found: Curves) -> list[str]:
         """What happens at the sizes at which the curves leave off, and where they are in doubt."""
         sentences = []
+        if found.too_small:
+            sentences.append(
+                f"At {span('N', found.too_small)} the probe's rarest type has less than one "
+                "individual, so there are no points."
+            )
         if found.never:
             sentences.append(f"At {span('N', found.never)} the population can stay mixed for ever.")
         if sizes := found.long_waits:
             text = f"From N = {sizes[0]:,} on, the mean wait exceeds {found.least_wait(sizes)}"
             solved = [N for N in sizes if N not in found.unreached]
-            if solved and (longest := found.waits[solved[-1]]) > LONGEST_DRAWN:
-                text += f"; at N = {solved[-1]:,} it exceeds {generations(longest)}"
+            longest = found.points.get(("solver", solved[-1])) if solved else None
+            if longest and longest.time > LONG_WAIT**1.5:
+                wait = power_of_ten(longest.log_time / np.log(10), 1)
+                text += f"; at N = {solved[-1]:,} it is about {wait}"
             sentences.append(text + ".")
         warnings = (
             (point.method, N, message)

@@ -17,21 +17,36 @@ from ..runtime.control import scope
 from ..runtime.refusals import NeverAbsorbs
 from . import cache
 from .budgets import Attempt, ask, attempt
-from .long_waits import generations, pilot
+from .long_waits import LONG_WAIT, generations, pilot
 from .noise import face_argument
 from .sentences import NoPicture, Wording
-from .solved_faces import BUDGET, face_key, solve, solved_face, solved_size, solvers
+from .solved_faces import BUDGET, face_key, solve, solved_face, solvers
 from .survey import Step, Survey
 
 SAMPLED_MESHES = {2: (40, 160), 3: (15, 30)}
 _RUNS, _RUNS_AT_PROBE = 100, 1000
 _SAMPLING_BUDGET = 2.5
+_NEARLY_ALL = 0.9
+_SMALLER = "A lower N brings the picture back, but may have another winner."
 
 
 class Solution(NamedTuple):
     maps: rn.AbsorptionMap
     at_probe: rn.Absorption | None = None
     coarse: bool = False
+    settled: rn.QuasiStationary | None = None
+    """Where the population waits, if that takes so long that the start hardly matters."""
+
+
+def _forgets_start(maps: rn.AbsorptionMap) -> bool:
+    """Whether nearly all starts with every type lead to the same long wait, and the same winner."""
+    mixed = maps.states.min(axis=1) > 0
+    if not mixed.any():
+        return False
+    numbers = np.column_stack([maps.probability, maps.log_time / 10])[mixed]
+    usual = np.median(np.nan_to_num(numbers), axis=0)
+    is_usual = (abs(numbers - usual) < 0.02).all(axis=1)
+    return bool(10 * usual[-1] > np.log(LONG_WAIT) and is_usual.mean() > _NEARLY_ALL)
 
 
 def solved(model: Model, face: tuple[int, ...], method: str, mesh: int | None) -> rn.AbsorptionMap:
@@ -45,7 +60,7 @@ class Outcomes(Survey[Solution]):
 
     name, title, uses = "outcomes", "From every start", ("face", "seed", "start")
     wording: ClassVar[Wording] = {
-        rn.PrecisionWarning: "Some waits exceed 10³⁰⁸ generations.",
+        rn.PrecisionWarning: "",  # of a wait beyond the floats, which is shown by its logarithm
         rn.SamplingWarning: "From some starts, rare and long runs make the times less certain.",
         rn.FailureWarning: "",  # of blank starts, which `remarks` explains
     }
@@ -70,7 +85,8 @@ class Outcomes(Survey[Solution]):
         for solver in solvers("absorption", self.model, x0=centre(self.model, face))[:1]:
             keys = self._map_key(solver.name), face_key(self.model, face, solver.name)
             if all(map(cache.holds, keys)):
-                return "no time"
+                # A mesh may have to be refined for the new start.
+                return "no time" if solver.whole_individuals else "a moment"
         return "seconds"
 
     @property
@@ -82,12 +98,17 @@ class Outcomes(Survey[Solution]):
     def steps(self) -> Iterator[Step]:
         model, face, x = self.model, self.scenario.face, self._probe
         for solver in solvers("absorption", model, x0=centre(model, face)):
-            key, name = self._map_key(solver.name), solver.name
-            for mesh in () if cache.holds(key) else solver.coarse_meshes[:1]:
-                rough = attempt(BUDGET, solved, model, face, name, mesh).value
-                yield Step(rough and Solution(rough, coarse=True), 0.3, "Finer mesh")
-            if maps := cache.held(key, partial(self._solve, name)):
-                probed = x is not None and attempt(BUDGET, solve, model, x, face, name, None)
+            name, maps, mesh = solver.name, None, None
+            for mesh in () if cache.holds(self._map_key(name)) else solver.coarse_meshes[:1]:
+                maps = attempt(BUDGET, solved, model, face, name, mesh).value
+                is_drawn = maps and not _forgets_start(maps)
+                yield Step(
+                    Solution(maps, coarse=True) if maps and is_drawn else None, 0.3, "Finer mesh"
+                )
+            if fine := cache.held(self._map_key(name), partial(self._solve, name)):
+                maps, mesh = fine, None
+            if maps:
+                probed = x is not None and attempt(BUDGET, solve, model, x, face, name, mesh)
                 break
         else:
             yield Step(None, 0.5, "Simulating")
@@ -96,7 +117,18 @@ class Outcomes(Survey[Solution]):
             probed = x is not None and ask(
                 _SAMPLING_BUDGET, rn.absorption, model, round_to_lattice(x, model.N), **options
             )
-        yield Step(Solution(maps, probed.result() if probed and probed.value else None))
+        at_probe = probed.result() if probed and probed.value else None
+        settled = None
+        if at_probe and not maps.runs and _forgets_start(maps):
+            settled = cache.held(self._map_key("settled"), self._settled)
+        yield Step(Solution(maps, at_probe, settled=settled))
+
+    def _settled(self) -> rn.QuasiStationary | None:
+        """The quasi-stationary state, unless the population leaves it soon, to wait on an edge."""
+        for solver in solvers("quasi_stationary", self.model):
+            if found := ask(BUDGET, rn.quasi_stationary, self.model, method=solver.name).value:
+                return found if found.log_time > np.log(LONG_WAIT / 10) else None
+        return None
 
     def _solve(self, method: str) -> rn.AbsorptionMap | None:
         tried = attempt(BUDGET, solved, self.model, self.scenario.face, method, None)
@@ -106,12 +138,11 @@ class Outcomes(Survey[Solution]):
 
     def _sample(self) -> rn.AbsorptionMap:
         model, face, seed = self.model, self.scenario.face, self.scenario.seed
-        cure = f"lower N to {solved_size(len(face)):,} or less"
         few = pilot(model, round_to_lattice(centre(model, face), model.N), seed)
         if few and few.unfinished:
             raise NoPicture(
                 f"At N = {model.N:,} the types can coexist for more than "
-                f"{generations(few.t_max or 0)}; {cure} to see who wins in the end."
+                f"{generations(few.t_max or 0)}. {_SMALLER}"
             )
         best: Attempt | None = None
         for mesh in SAMPLED_MESHES[len(face)] if few else ():
@@ -123,11 +154,19 @@ class Outcomes(Survey[Solution]):
         if best and (maps := best.result()):
             return maps
         raise NoPicture(
-            f"At N = {model.N:,} takeovers are too slow to follow from every start; {cure}."
+            f"At N = {model.N:,} takeovers are too slow to follow from every start. {_SMALLER}"
         )
 
     def remarks(self, found: Solution) -> list[str]:
         maps, sentences = found.maps, []
+        if found.settled:
+            return [
+                "The wait is so long that only a start beside the boundary matters. The colours "
+                "show where the population is while it has all types, and the ways out."
+                if self.d == 3
+                else "The wait is so long that only a start beside an end matters. The curve "
+                "shows where the population is meanwhile; it leaves by the higher end."
+            ]
         if maps.runs:
             sentences.append(
                 f"From {maps.runs} simulated populations at each of {len(maps.states)} starts: "
@@ -157,6 +196,9 @@ class Outcomes(Survey[Solution]):
             options += f", mesh={mesh}, runs={maps.runs}, seed=seed"
             of_probe += f", runs={_RUNS_AT_PROBE}, seed=seed"
         text = f"outcomes = rn.absorption_map(model.replace(mu=0){face_argument(self)}, {options})"
+        if found.settled:
+            text += "\nsettled = rn.quasi_stationary(model.replace(mu=0), "
+            text += f"{found.settled.method!r})"
         if at_probe is None:
             return text
         start = "x0" if self.d <= 3 else at_probe.x0.tolist()

@@ -30,7 +30,17 @@ from .survey import Columns, Step, Survey
 _REPORT = 0.3
 """Processor seconds between two partial results."""
 _CALLS = {ABSORPTION: "rn.absorption", STATIONARY: "rn.stationary"}
-_ESTIMATES = "probability", "time", "conditional_time", "mean", "std"
+_PATIENCE = 4
+_ESTIMATES = (
+    "probability",
+    "time",
+    "conditional_time",
+    "mean",
+    "std",
+    "log_probability",
+    "log_time",
+    "log_conditional_time",
+)
 _FIELDS = (
     "method",
     "runs",
@@ -130,7 +140,8 @@ class Scanning(Survey[Scan]):
         total, (start, seed) = sum(map(len, rounds)), self.settings(("start", "seed"))
         spent = reported = 0.0
         for place in itertools.chain(*rounds):
-            if spent > self.seconds:
+            # Without the first round there is no picture, so it may take longer.
+            if spent > self.seconds * (_PATIENCE if len(scan.points) < len(rounds[0]) else 1):
                 scan = scan._replace(is_cut_short=True)
                 break
             clock = time.thread_time()
@@ -215,7 +226,7 @@ class ScanCurves(Scanning):
     axes_from: ClassVar[tuple[str, ...]] = ("over",)
     shows = "quantity", "of_type"
     wording: ClassVar[Wording] = {
-        PrecisionWarning: "Some waits are too long even to be written as numbers.",
+        PrecisionWarning: "",  # of a wait beyond the floats, which is drawn by its logarithm
         InputWarning: "At small N the start, rounded to whole individuals, lacks a type.",
         SamplingWarning: "Some points rest on few events, and are less certain than they look.",
     }

@@ -22,7 +22,7 @@ ABSORPTION, STATIONARY, FIXATION, ABUNDANCE = "absorption", "stationary", "fixat
 Result = Any
 """An `rn.Absorption`, `rn.Stationary` or `rn.Fixation`, by the question."""
 
-_SAMPLE_SECONDS, _SOLVE_SECONDS = 0.2, 0.8
+_SAMPLE_SECONDS, _SOLVE_SECONDS = 0.2, 2.0
 _RUNS = (100, 400, 2000, 10_000)
 _LENGTHS = tuple(100 * 4**rung for rung in range(10))
 """The generations of successive tries at one average."""

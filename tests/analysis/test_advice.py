@@ -45,7 +45,7 @@ def case(question, model, method, advised, marks=()):
         case(rn.absorption, rn.Model(DOMINANCE, N=10), "pde", "exact"),
         case(rn.absorption, rn.Model(DOMINANCE, N=5000), "exact", "leap", slow),
         case(rn.absorption, rn.Model(PAPER, N=10**4), "exact", "pde", slow),
-        case(rn.absorption, rn.Model(HAWK_DOVE, rn.Fermi(1), 10**5), "pde", "exact"),
+        case(rn.absorption, rn.Model(HAWK_DOVE, rn.Fermi(1), 3 * 10**6), "pde", "exact", slow),
         case(rn.absorption, rn.Model(HAWK_DOVE, rn.Imitation(), 10**5), "pde", None),
         case(rn.fluctuations, rn.Model(PAPER, N=50), None, None),
         case(rn.fluctuations, rn.Model(PAPER, N=50, mu=1e-4), None, "exact"),

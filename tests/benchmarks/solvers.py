@@ -20,6 +20,7 @@ from rpsnoise.methods.fokker_planck import fates
 from rpsnoise.methods.master_equation import chain, exact, rare_mutations
 from rpsnoise.model.inputs.simplex import lattice, round_to_lattice
 from rpsnoise.runtime import control
+from rpsnoise.surveys.absorption import SIZES
 from tests.benchmarks.isolation import measure
 
 
@@ -59,6 +60,31 @@ def by_pde(d, N):
 
 def by_coarse_pde(d, N):
     return fates.absorption_field(model_of(d, N), 72).at(start_of(d, N) / N).time
+
+
+def long_waits(sizes, s=1.4, start=(3, 2, 1)):
+    models = [rn.Model(rn.rock_scissors_paper(s), N=N) for N in sizes]
+    return [fates.absorption_at(m, round_to_lattice(np.array(start), m.N) / m.N) for m in models]
+
+
+def long_waits_beside_a_short_one():
+    curve = [N for N in SIZES if N >= 1000]
+    cases = {
+        "s = 0.8, N = 10,000": partial(long_waits, [10**4], 0.8),
+        "s = 1.4, N = 100,000": partial(long_waits, [10**5]),
+        "the same from (99998, 1, 1)": partial(long_waits, [10**5], start=(99_998, 1, 1)),
+        f"a curve of {len(curve)} sizes up to there": partial(long_waits, curve),
+        "s = 1.4, N = 1,000,000": partial(long_waits, [10**6]),
+    }
+    print("\nLong waits by pde, as multiples of the first")
+    first = None
+    for name, case in cases.items():
+        found, seconds, memory = measure(case, partial(long_waits, [400], 1.1))
+        first = first or seconds
+        print(
+            f"{name:>32} {seconds:7.2f} s {seconds / first:5.1f} {memory:5.0f} MB   "
+            f"log_time {found[-1].log_time:.2f} ± {found[-1].log_time_error:.2f}"
+        )
 
 
 def by_rare(d, N):
@@ -135,6 +161,7 @@ def main():
     table("Absorption on the lattice", cases, by_exact, by_superlu)
     cases = [(3, 1000), (3, 3000), (3, 10_000), (2, 10**6), (2, 10**9)]
     table("Absorption on meshes", cases, by_pde, by_coarse_pde)
+    long_waits_beside_a_short_one()
     table("Rare mutations", [(3, 100), (3, 10**5), (50, 100)], by_rare)
     table("Fixation", [(2, 10**6), (16, 10**4), (200, 100)], by_fixation)
     fixation_beside_egttools()

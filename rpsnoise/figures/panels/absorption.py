@@ -1,17 +1,22 @@
 """Who takes over, and when: against the population size, and as maps of all starts."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from ...model.naming import number
-from ...surveys.absorption import LONGEST_DRAWN, SIZES, AbsorptionCurves, Curves
+from ...analysis.absorption import Absorption
+from ...analysis.quasi_stationary import QuasiStationary
+from ...model.naming import number, power, power_of_ten
+from ...surveys.absorption import SIZES, AbsorptionCurves, Curves
 from ...surveys.long_waits import trusted_times
 from ...surveys.outcomes import Outcomes, Solution
-from ..common import simplex, type_keys
+from ..common import simplex, type_axis, type_keys
 from ..description import Axis, Chart, Key, Picture, Plot
 from ..maps import CHANCE, WAIT_TITLE, absorption_frames, absorption_plots, winning
-from ..marks import MUTED, TEXT, Ink, Mark, Shade, Words
+from ..marks import MUTED, TEXT, Bars, Ink, Mark, Shade, Words
+from ..quasi_stationary import density
+from ..scales import LN10
 from ..settings import size_axis
 from .compared import CURVES, method_keys, method_marks
 
@@ -26,26 +31,26 @@ def curves(survey: AbsorptionCurves, found: Curves | None) -> Picture:
     keys = type_keys(survey.labels, types) + method_keys(found.points, " ± error")
     N, chances, waits = np.array(list(found.waits)), list[Mark](), list[Mark]()
     for curve in CURVES:
-        numbers = np.full((4, survey.d, len(N)), np.nan)
+        numbers = np.full((5, survey.d, len(N)), np.nan)
         for k, size_tried in enumerate(found.waits):
             if p := found.points.get((curve, size_tried)):
                 numbers[:2, :, k] = p.probability, p.probability_error
-                numbers[2:, :, k] = trusted_times(p), p.conditional_time_error
+                numbers[2:, :, k] = (
+                    trusted_times(p),
+                    p.conditional_time_error,
+                    p.log_conditional_time,
+                )
         for i in types:
             # On a solved curve of the same colour, the SDE's dashes would vanish.
             dashes = TEXT if survey.d <= 3 else Ink("type", i)
-            chance, chance_error, time, time_error = numbers[:, i]
+            chance, chance_error, time, time_error, log_time = numbers[:, i]
             chances += method_marks(curve, i, N, chance, chance_error, dashes)
-            waits += method_marks(curve, i, N, time, time_error, dashes)
-    if sizes := found.long_waits:
+            waits += method_marks(curve, i, N, time, time_error, dashes, log_time)
+    if sizes := found.unreached:
         chances.append(Shade(sizes[0]))
         waits.append(Shade(sizes[0]))
         keys.append(Key(f"over {found.least_wait(sizes)}", MUTED, marker="band"))
-    times, wait = np.ravel([p.conditional_time[list(types)] for p in found.points.values()]), _WAIT
-    if (times > LONGEST_DRAWN).any():
-        shortest = times[times > 0].min(initial=LONGEST_DRAWN / 10)
-        wait = replace(_WAIT, limits=(10 ** np.floor(np.log10(shortest)), LONGEST_DRAWN))
-    charts = (Chart(size, CHANCE), chances), (Chart(size, wait), waits)
+    charts = (Chart(size, CHANCE), chances), (Chart(size, _WAIT), waits)
     return Picture([Plot("size", frame, marks, keys) for frame, marks in charts])
 
 
@@ -61,11 +66,35 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
         for place, i in enumerate(face):
             chance = _chance(at_probe.probability[i], at_probe.probability_error[i], digits)
             titles[place] = [*titles[place], f": {chance}"]
-        time = "over 10³⁰⁸" if np.isinf(at_probe.time) else number(at_probe.time, digits)
-        titles[-1] = f"{time} generations"
+        titles[-1] = _wait(at_probe, digits)
+    if found.settled and at_probe:
+        return _long_wait(at_probe, found.settled, titles)
     titles = titles[::2] if survey.d == 2 else titles
     plots = zip(absorption_plots(found.maps, face), titles, strict=True)
     return Picture([replace(plot, title=title) for plot, title in plots])
+
+
+def _long_wait(at_probe: Absorption, settled: QuasiStationary, titles: list[Words]) -> Picture:
+    """Who wins, and where the population is meanwhile."""
+    types = range(len(settled.mean))
+    frame = Chart(type_axis(settled.model.game.labels, types), CHANCE)
+    bars = Bars(at_probe.probability, at_probe.probability_error, types)
+    chances = ", ".join(_chance(*each, 3) for each in zip(bars[0], bars[1], strict=True))
+    return Picture(
+        [
+            Plot("wins", frame, [bars], title=f"Who wins: {chances}"),
+            replace(density(settled), title=f"Until then: {titles[-1]}"),
+        ]
+    )
+
+
+def _wait(found: Absorption, digits: int) -> str:
+    """The mean time, without digits that are lost in its error."""
+    exponent, error = found.log_time / LN10, found.log_time_error
+    if error > 0.5:
+        return f"about {power(round(exponent))} generations"
+    digits = min(digits, max(1, 1 - math.ceil(math.log10(error or 1e-9))))
+    return f"{power_of_ten(exponent, digits)} generations"
 
 
 def _chance(value: float, error: float, digits: int) -> str:

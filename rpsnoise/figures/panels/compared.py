@@ -30,14 +30,26 @@ def method_keys(points: Mapping[tuple[str, Any], Result], suffix: str = "") -> l
 
 
 def method_marks(
-    curve: str, i: int, x: np.ndarray, y: np.ndarray, width: np.ndarray, dashes: Ink = TEXT
+    curve: str,
+    i: int,
+    x: np.ndarray,
+    y: np.ndarray,
+    width: np.ndarray,
+    dashes: Ink = TEXT,
+    log_y: np.ndarray | None = None,
 ) -> list[Mark]:
-    """Type i's curve over a logarithmic axis; a sampler's has a band or bars of ± `width`."""
+    """Type i's curve over a logarithmic axis; a sampler's has a band or bars of ± `width`.
+
+    A solved number may be beyond the range of a float, and is then drawn by `log_y`.
+    """
     ink, name = Ink("type", i), method_title(curve)
     if curve == "solver":
-        known = np.pad(np.isfinite(y), 1)
+        known = np.pad(~np.isnan(y), 1)
         lone = np.where(known[:-2] | known[2:], np.nan, y)  # between two gaps, and so on no line
-        return [Line(x, y, ink, width=1.2, name="solved"), Points(x, lone, ink, name="solved")]
+        return [
+            Line(x, y, ink, width=1.2, name="solved", log_y=log_y),
+            Points(x, lone, ink, name="solved", log_y=log_y),
+        ]
     if curve == "sde":
         line = Line(x, y, dashes, "dashed", 0.6, name, type=i)
         return [line, Band(x, y, width, ink, name, most=np.inf)]

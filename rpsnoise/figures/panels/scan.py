@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.fixation import Fixation
-from ...model.naming import number, power, short
+from ...model.naming import number, power_of_ten, short
 from ...pages.scan import TIME
 from ...surveys.invasion import Abundances, InvasionDiagram, SingleMutant
 from ...surveys.long_waits import trusted_times
@@ -17,7 +17,7 @@ from ..common import type_axis
 from ..curves import Curves
 from ..description import Axis, Chart, Control, Key, Picture, Plot
 from ..marks import Band, Cells, Missing
-from ..scales import Scale
+from ..scales import LN10, Scale
 from ..settings import axis_of, methods_of
 
 _QUANTITIES = {
@@ -26,9 +26,6 @@ _QUANTITIES = {
     ABUNDANCE: ("abundance", fixation.ABUNDANCE),
 }
 """By the question, the field that has a number for each type, and its axis."""
-_LONGEST = 1e308
-_MOST_DECADES = 8
-"""Of a map of times. A few astronomical waits would else give all other cells one colour."""
 
 
 def _axis(survey: Scanning, along: Varied) -> Axis:
@@ -83,23 +80,18 @@ def cells(survey: ScanMap, found: Scan | None) -> Picture:
         return Picture([Plot("map", frame)])
     is_time = survey.scenario.setting("quantity") == TIME
     i = int(survey.scenario.setting("of_type"))
-    field, axis = ("time", absorption.TIME) if is_time else _QUANTITIES[survey.question]
+    field, axis = ("log_time", absorption.TIME) if is_time else _QUANTITIES[survey.question]
     title = axis.label if is_time else f"{short(survey.labels[i])}: {axis.label}"
     places, nearest = _nearest_tried(found)
     values, errors = np.transpose([_estimate(found.points[p].result, field, i) for p in places])
     tips = np.array(
-        [_tip(found, frame, *each) for each in zip(places, values, errors, strict=True)]
+        [_tip(found, frame, *each, is_time) for each in zip(places, values, errors, strict=True)]
     )
-    scale, remarks = Scale(0, 1), [_largest_error(values, errors, relative=is_time)]
+    scale, remarks = Scale(0, 1), [_largest_error(values, errors, is_time)]
     if is_time:
         # A population that starts with one type has no wait, and so no logarithm.
-        values = np.log10(values.clip(0.01, _LONGEST))
-        low, high = np.nanmin(values), np.nanmax(values)
-        if high > (top := np.ceil(low) + _MOST_DECADES):
-            remarks.insert(
-                0, f"The brightest colour stands for {power(int(top))} generations or more."
-            )
-        scale = Scale(low, min(high, top), "magma", log=True)
+        values = (values / LN10).clip(-2)
+        scale = Scale.of_exponents(np.nanmin(values), np.nanmax(values), "magma")
     from_top = nearest.T[::-1]
     marks = [Cells(values[from_top], scale, tips=tips[from_top])]
     return Picture([Plot("map", frame, marks, [_methods(found)], title)], remarks=remarks)
@@ -114,7 +106,7 @@ def _estimate(result: Result, field: str, i: int) -> tuple[float, float]:
     return (value[i], error[i]) if np.ndim(value) else (value, error)
 
 
-def _tip(scan: Scan, frame: Chart, place: Place, value: float, error: float) -> str:
+def _tip(scan: Scan, frame: Chart, place: Place, value: float, error: float, is_log: bool) -> str:
     """A cell of a coarse map has the value of a point nearby, so that point is named."""
     where = ", ".join(
         f"{axis.symbol or axis.title} = {number(at, 4)}"
@@ -122,8 +114,10 @@ def _tip(scan: Scan, frame: Chart, place: Place, value: float, error: float) -> 
     )
     if gap := scan.points[place].gap:
         return f"{where}: {gap}"
-    if value > _LONGEST:
-        return f"{where}: more than {number(_LONGEST)}"
+    if is_log:
+        return f"{where}: {power_of_ten(value / LN10, 4)}" + f" {_doubt(error)}" * bool(
+            error > 1e-4
+        )
     return f"{where}: {number(value, 4)}" + f" ± {number(error, 2)}" * bool(error > 1e-4 * value)
 
 
@@ -146,12 +140,23 @@ def _nearest_tried(scan: Scan) -> tuple[list[Place], np.ndarray]:
     return places, nearest
 
 
-def _largest_error(values: np.ndarray, errors: np.ndarray, relative: bool) -> str:
+def _doubt(log_error: float) -> str:
+    return (
+        f"± {number(100 * log_error, 2)} %"
+        if log_error < 0.5
+        else f"within a factor of {power_of_ten(log_error / LN10, 2)}"
+    )
+
+
+def _largest_error(values: np.ndarray, errors: np.ndarray, is_log: bool) -> str:
     """A map has no error bars, so a sentence gives the largest, if it could be seen."""
-    known = np.isfinite(values) & np.isfinite(errors) & ((values > 0) | (not relative))
-    largest = (errors[known] / values[known] if relative else errors[known]).max(initial=0)
-    if relative:
-        return f"Values are uncertain by up to {100 * largest:.0f} %." if largest > 0.01 else ""
+    largest = errors[np.isfinite(values) & np.isfinite(errors)].max(initial=0)
+    if is_log:
+        return (
+            f"The least certain value is known {'to ' * int(largest < 0.5)}{_doubt(largest)}."
+            if largest > 0.01
+            else ""
+        )
     return f"Values are uncertain by up to {largest:.2f}." if largest > 0.005 else ""
 
 

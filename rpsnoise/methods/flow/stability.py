@@ -65,6 +65,17 @@ def _eigenvalues(model: Model, x: np.ndarray) -> np.ndarray:
     return np.sort_complex(np.append(real + 1j * imag, invasion))[::-1]
 
 
+def eigenvalues_within_face(model: Model, x: np.ndarray) -> np.ndarray:
+    """Those of a fixed point among the types that are present; NaN if there is no derivative."""
+    others = (x > 0) & (np.arange(len(x)) != x.argmax())
+    slope = jacobian.drift(model, x[None]).slope[0]
+    reduced = (slope - slope[:, [x.argmax()]])[others][:, others]
+    if _is_switching(model, x) or not np.isfinite(reduced).all():
+        return np.full(len(reduced), np.nan)
+    values = np.linalg.eigvals(reduced)
+    return np.where(abs(values.real) > 1e-8 * abs(reduced).max(), values, 0)
+
+
 def _kind(eigenvalues: np.ndarray) -> str:
     real = eigenvalues.real
     if np.isnan(real).any():

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import digamma
 
 import rpsnoise as rn
-from rpsnoise.methods.fokker_planck import fates
+from rpsnoise.methods.fokker_planck import backward, fates
 from rpsnoise.methods.fokker_planck.mesh import Mesh
 from rpsnoise.model.inputs.simplex import lattice
 from rpsnoise.runtime import control
@@ -104,9 +104,10 @@ def test_a_few_mutants_among_very_many_follow_the_chain_and_not_its_diffusion_li
     assert found.probability[0] == pytest.approx(1 - np.exp(-mutants), abs=1e-6)
 
 
-def test_two_types_on_either_side_of_a_threshold():
+@pytest.mark.parametrize("way", [backward.Meshes, lambda model, *_: fates.absorption_field(model)])
+def test_two_types_on_either_side_of_a_threshold(way):
     model = rn.Model(rn.MatrixGame([[1, 0], [0, 2]]), N=60_000)
-    truth, field = exact_field(model), fates.absorption_field(model)
+    truth, field = exact_field(model), way(model, np.arange(2), None)
     for X in 1, 30_000, 39_800, 40_000, 40_300, 59_999:
         x = np.array([X, 60_000 - X]) / 60_000
         assert_covers(field.at(x), truth.at(x))
@@ -116,15 +117,10 @@ def test_two_types_on_either_side_of_a_threshold():
 @pytest.mark.parametrize(
     ("model", "x"),
     [
-        (rn.Model(PAPER, N=10_000), CENTRE),
         (rn.Model(PAPER, rn.Imitation(), 1000), CENTRE),
-        (rn.Model(rn.MatrixGame([[-1, 2], [0, 1]]), N=10**6), [0.5, 0.5]),
+        (rn.Model(rn.MatrixGame([[-1, 2], [0, 1]]), N=10**7), [0.5, 0.5]),
         (rn.Model(rn.MatrixGame([[-1, 2], [0, 1]]), rn.Imitation(), 10**6), [0.5, 0.5]),
-        # Type 3 nearly always wins soon, but the odd run in which the others coexist sets the mean.
-        (
-            rn.Model(rn.MatrixGame([[0, 9, 0], [9, 0, 0], [0, 0, 1]]), rn.Fermi(0.3), 1000),
-            [0.01, 0.01, 0.98],
-        ),
+        (rn.Model(PAPER, N=10**7), CENTRE),
     ],
 )
 def test_it_refuses_what_it_cannot_resolve(model, x):
@@ -143,4 +139,4 @@ def test_it_refuses_what_it_is_not_made_for():
 
 def test_a_solve_can_be_cancelled():
     with pytest.raises(control.Cancelled), control.scope(Deadline(0)):
-        fates.absorption_field(rn.Model(PAPER))
+        fates.absorption_at(rn.Model(PAPER), CENTRE)

@@ -15,7 +15,7 @@ from .bounds import Bounds, limit
 from .continuation import Linearised, Solution, newton
 from .edges import Ends, exits
 from .interior import Interior, solver
-from .wells import Trap, Well
+from .wells import FIRM, Trap, Well
 
 _ROUNDING = 1e-12
 """The linear equation tells no smaller chance from zero."""
@@ -26,7 +26,7 @@ class Backward:
 
     def __init__(self, ends: Ends, wells: Sequence[Well], grid: Interior) -> None:
         self._grid, population = grid, grid.population
-        traps = [Trap(population, well, grid.grid)(grid.inner) for well in wells]
+        traps = [Trap(population, well, grid.grid, FIRM)(grid.inner) for well in wells]
         leaving = exits(ends.resized(population.N), grid.inner, grid.log_rates, len(wells))
         self._log_arrival, self._log_later = leaving
         for end, trap in enumerate(traps, start=-len(wells)):

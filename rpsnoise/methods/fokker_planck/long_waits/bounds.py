@@ -57,7 +57,7 @@ def limit(levels: Sequence[np.ndarray], doubt: float = 0.0) -> Bounds:
             return Bounds.about(levels[-1], 3 * distance(*levels) + doubt * size)
         before = np.where(levels[-2] == levels[-3], 0, levels[-2] - levels[-3])
         rate = np.nan_to_num(before / last)
-        to_come = np.where(rate > 0, np.clip(1 / np.maximum(rate - 1, 0), 0.7, 3), 1.5)
+        to_come = np.where(rate > 0, np.clip(1.1 / np.maximum(rate - 1, 0), 0.7, 3), 1.5)
         error = np.maximum(to_come * distance(*levels[-2:]), distance(*levels[-3:-1]) / 5)
         value = levels[-1] + np.where(rate > 2, np.nan_to_num(last) / 4, 0)
         return Bounds.about(value, error)

@@ -42,7 +42,7 @@ class Equations(Protocol):
     """For some functions on one grid."""
 
     def solved(self, guess: np.ndarray | None, settled: float) -> np.ndarray:
-        """Their values, in columns; NaN if there are none near the guess."""
+        """Their values in columns, with any times in the second half; NaN if none are found."""
 
     def jacobian(self, values: np.ndarray) -> sparse.csr_array:
         """Of the equations for the first column."""
@@ -198,12 +198,13 @@ class Problem:
         interior = Interior(self.population, last.surface.grid.M, last.region)
         with np.errstate(all="ignore"):
             jacobian = self._equations(interior).jacobian(last.surface.values)
-            region = interior.region(jacobian, weights @ interior.reading(counts))
+            but_times = np.array_split(last.surface.values, 2, axis=1)[0]
+            region = interior.region(jacobian, weights @ interior.reading(counts), but_times)
         del interior, jacobian
         finer = [M for M in MESHES if last.surface.grid.M < M <= self.population.N]
         for M in finer[:_MOST_TRIES]:
             grid = self.population.grid(M)
-            if (region.on(grid) & grid.owned()).sum() > _MOST_NODES:
+            if not 0 < (region.on(grid) & grid.owned()).sum() <= _MOST_NODES:
                 break
             if found := self.refined(last.surface, M, region):
                 return Solution(found, region)

@@ -36,6 +36,7 @@ _KINK = 0.2
 """A change of slope counts as a kink from this share of the slope that selection can cause."""
 _UNVISITED = 1e-5
 """A node plays no part if a population passes it less often than this."""
+_FINE = 60
 
 
 class Population(NamedTuple):
@@ -175,16 +176,20 @@ class Interior:
         diagonal = sparse.diags_array(own + np.zeros(self.size), shape=slope.shape)
         return sparse.vstack([slope + diagonal, self._outer], format="csr")
 
-    def region(self, jacobian: sparse.csr_array, sources: np.ndarray) -> Region:
+    def region(self, jacobian: sparse.csr_array, sources: np.ndarray, values: np.ndarray) -> Region:
         """The nodes whose equations matter for a weighted sum of the values at the states.
 
         They lie along the likeliest ways, and the transposed equations count the visits to each.
+        Where the functions `values` are flat, a mesh that is fine already has nothing to gain.
         """
         scaled, _ = _scaled(jacobian)
         padded = np.pad(sources, (0, jacobian.shape[0] - len(sources)))
         visits = factorised(sparse.csc_array(scaled.T))(padded)[: len(sources)]
         mask = np.zeros(len(self._place), dtype=bool)
         mask[self._numbers] = ~(abs(visits) < _UNVISITED)
+        if self.grid.M >= _FINE:
+            flat = np.ptp(values[self._stencils], axis=1).max(axis=1) < _UNVISITED
+            mask[self._numbers[: self.size][flat]] = False
         return Region(self.grid, widened(mask.reshape(self.grid.shape), REACH - 1))
 
 

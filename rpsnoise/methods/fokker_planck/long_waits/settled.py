@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .continuation import Linearised, newton
 from .interior import MOVES, Interior
-from .wells import Trap, Well
+from .wells import GENTLE, Trap, Well
 
 
 class Forward:
@@ -25,7 +25,9 @@ class Forward:
         centre = population.counts(well.x)
         before = [population.log_rates(np.maximum(grid.inner + move, 0)) for move in MOVES]
         self._log_in = np.column_stack([rates[:, move ^ 1] for move, rates in enumerate(before)])
-        self._out = grid.leaving + sum(Trap(population, o, grid.grid)(grid.inner) for o in others)
+        self._out = grid.leaving + sum(
+            Trap(population, o, grid.grid, GENTLE)(grid.inner) for o in others
+        )
         self._near = np.exp(-(np.log(grid.inner / centre) ** 2).sum(axis=1) * is_deep)
         self._anchor = grid.reading(centre[None])
 

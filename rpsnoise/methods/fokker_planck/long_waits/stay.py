@@ -23,7 +23,7 @@ from .edges import Ends, exits
 from .interior import Population
 from .settled import Forward
 from .surface import Bulk, Surface, box, bulk, spaced
-from .wells import OTHERS, Trap, Well, cycles, stable_points
+from .wells import GENTLE, OTHERS, Trap, Well, cycles, stable_points
 
 _DEEP = 9.0
 """From this logarithm of its lifetime in relaxation times, a well makes a population forget its
@@ -106,7 +106,7 @@ class Stay:
         counts, flows = [self._rim], [flow]
         for end, well in enumerate(self._wells, start=len(self._later)):
             if well is not self.well:
-                trap = Trap(self._population, well, log_q.grid)
+                trap = Trap(self._population, well, log_q.grid, GENTLE)
                 low, high = np.round(trap.centre + [[-1], [1]] * trap.width).clip(1, N - 2)
                 inside, weights = box(low, high, N, 100)
                 flow = np.full((len(inside), spent.shape[1]), -np.inf)

@@ -16,6 +16,8 @@ _SHALLOW = 2.0
 """A well of less depth lengthens the wait by little, and needs no care."""
 _SCOUTING_N = 2000
 _TRAP_CELLS = 2.2
+FIRM, GENTLE = 2.0, 0.5
+"""The strengths of a trap with which Newton's method fails least: backward, and forward."""
 OTHERS = np.array([[1, 2], [0, 2], [0, 1]])
 """For each type, the two that remain when it is lost."""
 
@@ -32,19 +34,19 @@ class Well(NamedTuple):
 
 
 class Trap:
-    """Takes populations out at the bottom of a well, most of them before they cross a cell.
+    """Takes populations out at the bottom of a well, at `strength` times the rate of crossing a cell.
 
     It is a few cells wide. If that is too wide for the well, finer meshes therefore disagree.
     """
 
-    def __init__(self, population: Population, well: Well, grid: Grid) -> None:
+    def __init__(self, population: Population, well: Well, grid: Grid, strength: float) -> None:
         self.centre = population.counts(well.x)
         cell = np.minimum(np.interp(self.centre - 1, grid.axis, grid.spacing), self.centre / 4)
         self.width = _TRAP_CELLS * np.maximum(cell, 0.7)
         around = self.centre + MOVES * np.where(MOVES, cell, np.inf).min(axis=1, keepdims=True)
         rates = np.exp(population.log_rates(around))
         hops = abs(rates @ MOVES) / cell + rates @ abs(MOVES) / cell**2
-        self._rate = 2 * hops.sum(axis=1).max()
+        self._rate = strength * hops.sum(axis=1).max()
 
     def __call__(self, counts: np.ndarray) -> np.ndarray:
         """The probability a step of being taken out."""
