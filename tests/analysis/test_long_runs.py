@@ -11,7 +11,7 @@ from rpsnoise.methods.master_equation.edge_times import Edge
 from rpsnoise.methods.sampling import absorbing_runs, long_runs, mixtures, splitting
 from rpsnoise.runtime import control
 from rpsnoise.runtime.refusals import AbsorbsTooSlowly
-from tests.definition import within
+from tests.definition import reluctant, within
 
 RISK = rn.Model(rn.catalogue["collective risk"], rn.Fermi(5), N=400)
 HAWK_DOVE = rn.Model(rn.catalogue["hawk-dove"], rn.Fermi(1), N=100)
@@ -108,6 +108,13 @@ def test_where_no_solver_reaches_the_default_warns():
     model = rn.Model(rn.MatrixGame(FOUR), rn.Fermi(1), 1000)
     with pytest.warns(rn.SamplingWarning, match="usual runs"):
         assert rn.absorption(model, [997, 1, 1, 1], seed=1).method == "leap"
+
+
+def test_a_high_barrier_under_a_rule_that_cannot_be_made_milder():
+    model = rn.Model(rn.MatrixGame(THREE), rn.PairwiseRule(reluctant), 130)
+    found = rn.absorption(model, [128, 1, 1], seed=1)
+    assert found.method == "exact"
+    assert found.time == pytest.approx(2.685e20, rel=1e-3)
 
 
 def test_a_costly_model_with_few_runs_is_judged_without_splitting(monkeypatch):

@@ -116,11 +116,12 @@ class Mixture:
         if self._known_lifetime is not None:
             return self._known_lifetime
         at_least = 0.0
-        for model, factor in splitting.milder_models(self.model):
+        for model, factor in (models := list(splitting.milder_models(self.model))):
             states, generations, lifetime = self._settled(model)
             if lifetime < math.inf:
                 return max(math.log(lifetime), at_least)
-            escape = splitting.chance(model, states, self.distance, generations)
+            limit = math.inf if model is models[-1][0] else splitting.DEEPEST
+            escape = splitting.chance(model, states, self.distance, generations, limit)
             at_least = max(at_least, factor * (math.log(generations) - escape.log))
             if escape.reached:
                 break
@@ -171,20 +172,22 @@ class Mixture:
         for model, factor in [models[0], *(decisive or models[1:][-1:])]:
             settled = self._settled(model)
             radius = float(np.quantile(self.distance(settled.states), 0.75)) + 1 / model.N
+            limit = math.inf if model is models[-1][0] else splitting.DEEPEST
             found = splitting.chance(
                 model,
                 splitting.whole(x, model.N)[None] / model.N,
                 partial(self._nearness, radius, first),
                 settled.generations,
-                min(splitting.DEEPEST, deepest / factor + _PREFACTOR * (1 - 1 / factor)),
+                min(limit, deepest / factor + _PREFACTOR * (1 - 1 / factor)),
             )
             at_most = min(at_most, found.log + (factor - 1) * min(found.log + _PREFACTOR, 0))
             if found.reached:
                 return at_most
             if at_most < -deepest:
-                break
+                return -math.inf
             at_most = min(at_most, _STALLED)
-        return -math.inf
+        # Undecided, so the bound must do. Under a rule that jumps, there is no way.
+        return -math.inf if self.model.rule.steepness == np.inf else at_most
 
 
 def _slope_within_face(model: Model, x: np.ndarray) -> np.ndarray:
