@@ -37,6 +37,10 @@ class SamplingWarning(ResultWarning):
     """The runs were too few or too short for the estimate or its error to be trusted."""
 
 
+class LongRunsWarning(SamplingWarning):
+    """Runs that are too rare to be sampled last so long that they decide the mean time."""
+
+
 class SearchWarning(ResultWarning):
     """A search for fixed points or limit cycles may have missed some."""
 

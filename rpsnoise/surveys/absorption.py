@@ -15,8 +15,9 @@ from ..methods.estimates import Estimate
 from ..methods.sampling.schemes import leaps
 from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
-from ..model.naming import power_of_ten, short
+from ..model.naming import power, short
 from ..runtime.refusals import NeverAbsorbs
+from ..runtime.warning_classes import LongRunsWarning
 from .budgets import ask, attempt
 from .long_waits import LONG_WAIT, generations, pilot
 from .script import listed
@@ -200,6 +201,7 @@ class AbsorptionCurves(Survey[Curves]):
     uses, shows = ("start", "seed"), ("face",)
     wording: ClassVar[Wording] = {
         rn.ApproximationWarning: "Only approximate, as single individuals decide.",
+        LongRunsWarning: "Runs too rare to be simulated decide the time, which is left out.",
         rn.SamplingWarning: "Rare, long runs make the times less certain than drawn.",
         rn.PrecisionWarning: "",  # of a wait beyond the floats, which is drawn by its logarithm
         BeyondBudget: "No type takes over within the time that a page can follow this game.",
@@ -257,8 +259,8 @@ class AbsorptionCurves(Survey[Curves]):
             solved = [N for N in sizes if N not in found.unreached]
             longest = found.points.get(("solver", solved[-1])) if solved else None
             if longest and longest.time > LONG_WAIT**1.5:
-                wait = power_of_ten(longest.log_time / np.log(10), 1)
-                text += f"; at N = {solved[-1]:,} it is about {wait}"
+                exponent = (longest.log_time - longest.log_time_error) / np.log(10)
+                text += f"; at N = {solved[-1]:,} it exceeds {power(int(exponent))}"
             sentences.append(text + ".")
         warnings = (
             (point.method, N, message)

@@ -8,6 +8,7 @@ import rpsnoise as rn
 
 from ..model.model import Model
 from ..model.naming import power
+from ..runtime.warning_classes import LongRunsWarning, any_of
 from .budgets import ask
 
 FEWEST_WINS = 10
@@ -39,14 +40,19 @@ def pilot(model: Model, counts: np.ndarray, seed: int) -> rn.Absorption | None:
 
 
 def trusted_times(found: rn.Absorption) -> np.ndarray:
-    """The conditional times, with NaN for those that rest on too few wins to be drawn."""
+    """The conditional times, with NaN for those that rest on too few wins to be drawn, or
+    that leave out rare and long runs."""
     few = found.probability * found.runs < FEWEST_WINS - 0.5
-    return np.where(few & bool(found.runs), np.nan, found.conditional_time)
+    return np.where(
+        few & bool(found.runs) | any_of(found.warnings, LongRunsWarning),
+        np.nan,
+        found.conditional_time,
+    )
 
 
 def generations(at_least: float) -> str:
     """A wait, rounded down, for a sentence in which the true wait "exceeds" it."""
-    wait = min(max(at_least, 1), 1e308)
+    wait = max(at_least, 1)
     exponent = math.floor(math.log10(wait) + 1e-9)
     if exponent < 6:
         return f"{int(wait / 10**exponent + 1e-9) * 10**exponent:,} generations"

@@ -15,6 +15,7 @@ from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
 from ..runtime.control import scope
 from ..runtime.refusals import NeverAbsorbs
+from ..runtime.warning_classes import LongRunsWarning
 from . import cache
 from .budgets import Attempt, ask, attempt
 from .long_waits import LONG_WAIT, generations, pilot
@@ -26,7 +27,7 @@ from .survey import Step, Survey
 SAMPLED_MESHES = {2: (40, 160), 3: (15, 30)}
 _RUNS, _RUNS_AT_PROBE = 100, 1000
 _SAMPLING_BUDGET = 2.5
-_NEARLY_ALL = 0.9
+_MOST = 0.75
 _SMALLER = "A lower N brings the picture back, but may have another winner."
 
 
@@ -39,14 +40,14 @@ class Solution(NamedTuple):
 
 
 def _forgets_start(maps: rn.AbsorptionMap) -> bool:
-    """Whether nearly all starts with every type lead to the same long wait, and the same winner."""
+    """Whether most starts with every type lead to the same long wait, and the same winner."""
     mixed = maps.states.min(axis=1) > 0
     if not mixed.any():
         return False
     numbers = np.column_stack([maps.probability, maps.log_time / 10])[mixed]
     usual = np.median(np.nan_to_num(numbers), axis=0)
     is_usual = (abs(numbers - usual) < 0.02).all(axis=1)
-    return bool(10 * usual[-1] > np.log(LONG_WAIT) and is_usual.mean() > _NEARLY_ALL)
+    return bool(10 * usual[-1] > np.log(LONG_WAIT) and is_usual.mean() > _MOST)
 
 
 def solved(model: Model, face: tuple[int, ...], method: str, mesh: int | None) -> rn.AbsorptionMap:
@@ -61,6 +62,7 @@ class Outcomes(Survey[Solution]):
     name, title, uses = "outcomes", "From every start", ("face", "seed", "start")
     wording: ClassVar[Wording] = {
         rn.PrecisionWarning: "",  # of a wait beyond the floats, which is shown by its logarithm
+        LongRunsWarning: "From some starts, runs too rare to be simulated make the wait far longer.",
         rn.SamplingWarning: "From some starts, rare and long runs make the times less certain.",
         rn.FailureWarning: "",  # of blank starts, which `remarks` explains
     }
@@ -161,7 +163,7 @@ class Outcomes(Survey[Solution]):
         maps, sentences = found.maps, []
         if found.settled:
             return [
-                "The wait is so long that only a start beside the boundary matters. The colours "
+                "The wait is so long that only a start near the boundary matters. The colours "
                 "show where the population is while it has all types, and the ways out."
                 if self.d == 3
                 else "The wait is so long that only a start beside an end matters. The curve "

@@ -12,6 +12,7 @@ from ..methods.choice import FALLBACK, POINT, concerns_population
 from ..methods.declaration import Solver
 from ..model.model import Model
 from ..runtime.refusals import NeverAbsorbs
+from ..runtime.warning_classes import LongRunsWarning
 from .budgets import ONE_THREAD, Attempt, attempt
 from .long_run import is_settled, is_sure, moments
 from .solved_faces import solvers
@@ -90,7 +91,7 @@ class _Search:
         if concerns_population(tried.refusal, str(options.get("method", ""))):
             never_absorbs = isinstance(tried.refusal, NeverAbsorbs)
             point = point._replace(gap=NEVER_ABSORBS if never_absorbs else SEVERAL_STATES)
-        elif tried.value is None:
+        elif tried.value is None or LongRunsWarning in tried.doubts:
             pass
         elif self._question == ABUNDANCE and np.isnan(tried.value.abundance).any():
             point = point._replace(gap=NO_ABUNDANCE)
@@ -105,7 +106,7 @@ class _Search:
         # With up to three types a solver can step in, so a slow sample is given up sooner.
         tried = self.call(_SAMPLE_SECONDS / (2 if d <= 3 else 1), method=FALLBACK.name, runs=fewest)
         affordable = [runs for runs in _RUNS[1:] if tried.seconds * runs / fewest <= share]
-        if tried.value is not None and affordable:
+        if not self.is_open and tried.value is not None and affordable:
             self.call(4 * share, method=FALLBACK.name, runs=affordable[-1])
 
     def sample_mean(self) -> None:

@@ -14,7 +14,7 @@ from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
 from ...runtime import control
 from ...runtime.refusals import AbsorbsTooSlowly, NeverAbsorbs, Refusal
-from ...runtime.warning_classes import SamplingWarning
+from ...runtime.warning_classes import LongRunsWarning, SamplingWarning
 from .. import choice, existence
 from ..choice import METHODS
 from ..declaration import Solver
@@ -191,7 +191,7 @@ class AbsorbingRuns:
                 f"the time by {self.sampler.name!r} is that of the usual runs, and the mean may be "
                 f"far longer: in runs too rare for a sample of {self.runs}, "
                 f"{', '.join(others):.200} and {last} stay together for very long",
-                SamplingWarning,
+                LongRunsWarning,
             )
 
     def _is_confirmed(self, found: Estimate) -> bool:

@@ -34,7 +34,7 @@ class Well(NamedTuple):
 
 
 class Trap:
-    """Takes populations out at the bottom of a well, at `strength` times the rate of crossing a cell.
+    """Takes populations out of a well, `strength` times as fast as they cross a cell.
 
     It is a few cells wide. If that is too wide for the well, finer meshes therefore disagree.
     """
