@@ -143,7 +143,8 @@ def absorption(
         both warn where a few individuals decide the outcome.
 
         The solvers have no sampling error. "exact" solves the master equation, for a population
-        whose states fit in memory. "pde" solves the Fokker–Planck equation, for two or three types.
+        whose states fit in memory. "pde" solves the Fokker–Planck equation, for two or three types,
+        and works in logarithms where a stable mixture makes the wait long.
     runs : int, default 10000
         How many populations a sampler follows. Errors fall as 1/√runs.
     t_max : float, optional

@@ -104,8 +104,9 @@ def first_passage(
         `above`. A number from 0 to 1 holds for every type; ``{name: number}`` only for those named.
     method : str, default "auto"
         "auto" takes a solver where one is quick and accurate, and else "leap". "exact" solves the
-        master equation, for a population whose states fit in memory. "ibs" simulates every single
-        event. "leap" takes long steps, and single events near a threshold.
+        master equation, for a population whose states fit in memory. "pde" finds the first
+        extinction of two or three types without mutation, for a large N too. "ibs" simulates every
+        single event. "leap" takes long steps, and single events near a threshold.
     runs, t_max, seed, threads, progress
         As for `absorption`.
 

@@ -91,7 +91,8 @@ def quasi_stationary(
         lost when it is first absent, although it would return.
     method : str, default "auto"
         "auto" takes a solver that is quick and accurate, or else a slow one. "exact" solves the
-        master equation, for a population whose states fit in memory.
+        master equation, for a population whose states fit in memory. "pde" solves it on grids, for
+        two or three types and a large N too.
     threads, progress
         As for `absorption`.
 

@@ -62,7 +62,7 @@ class Outcomes(Survey[Solution]):
     name, title, uses = "outcomes", "From every start", ("face", "seed", "start")
     wording: ClassVar[Wording] = {
         rn.PrecisionWarning: "",  # of a wait beyond the floats, which is shown by its logarithm
-        LongRunsWarning: "From some starts, runs too rare to be simulated make the wait far longer.",
+        LongRunsWarning: "From some starts, runs too rare to be simulated lengthen the wait.",
         rn.SamplingWarning: "From some starts, rare and long runs make the times less certain.",
         rn.FailureWarning: "",  # of blank starts, which `remarks` explains
     }

@@ -1,9 +1,11 @@
-"""`pde` where a stable mixture holds the population, in random games. Run with -s for the figures."""
+"""`pde` where a stable mixture holds the population, in random games.
+
+Run with -s for the figures.
+"""
 
 import time
 
 import numpy as np
-import pytest
 
 import rpsnoise as rn
 from rpsnoise.methods.fokker_planck import fates
@@ -70,8 +72,7 @@ def test_against_the_master_equation():
     assert promised.max() < 1 and np.mean(estimated <= 1) > 0.98 and refused < 0.03 * len(rows)
 
 
-@pytest.mark.parametrize("N", [100_000])
-def test_far_beyond_it(N):
+def test_far_beyond_it(N=100_000):
     # No lattice is that large. The check is the same method at a third of the tolerance.
     strict, rows, refused, seconds = field.Tolerance(0.0017, 0.01, 0.0003), [], 0, []
     for _, (model, starts) in zip(range(24), random_cases(2, [N], 3), strict=False):
@@ -86,8 +87,8 @@ def test_far_beyond_it(N):
             rows += [shares(own, truth, doubt=1) for own, truth in pairs if truth]
     promised, estimated, _ = np.transpose(rows)
     print(
-        f"\nN = {N}: {refused} of 96 refused; {len(rows)} compared, at most {promised.max():.2f} of "
-        f"the promised error, covered {np.mean(estimated <= 1):.1%}; from the centre "
+        f"\nN = {N}: {refused} of 96 refused; {len(rows)} compared, at most {promised.max():.2f} "
+        f"of the promised error, covered {np.mean(estimated <= 1):.1%}; from the centre "
         f"{np.median(seconds):.1f} s, and up to {max(seconds):.0f} s"
     )
     assert promised.max() < 1 and np.mean(estimated <= 1) > 0.98 and refused < 10

@@ -203,14 +203,47 @@ def test_absorption_shows_the_master_equation_and_says_that_mu_is_zero(open_page
 
 @pytest.mark.slow
 def test_an_astronomical_wait_is_a_finding(open_page, monkeypatch):
-    monkeypatch.setattr(absorption, "SIZES", (1020, 3000, 10_000))
+    monkeypatch.setattr(absorption, "SIZES", (1020, 3000, 100_000))
     monkeypatch.setattr(absorption, "RUNS", ())
     curves = panel(open_page(), "absorption")
     data = table(curves).set_index("N")
-    assert data.status[10_000] == "over a million generations" and np.isnan(data.time[10_000])
     assert data.time[3000] > 1e6 > data.time[1020]
-    assert curves.notes == ["From N = 3,000 on, the mean wait exceeds a million generations."]
-    assert curves.figures[1].plot.marks[-1] == Shade(3000)
+    assert abs(data.log_time[100_000] - 436.15) < data.log_time_error[100_000] < 5
+    assert curves.notes[0].startswith("From N = 3,000 on, the mean wait exceeds a million gener")
+    assert not any(isinstance(mark, Shade) for mark in curves.figures[1].plot.marks)
+    assert (
+        named(curves.figures[1], "solved")[-2].log_y[-1]
+        == data["log_conditional_time[Paper]"].iloc[-1]
+    )
+
+
+@pytest.mark.slow
+def test_a_probe_in_a_corner_has_neither_rounded_winners_nor_usual_times(open_page, monkeypatch):
+    monkeypatch.setattr(absorption, "SIZES", (204, 600, 3000))
+    monkeypatch.setattr(absorption, "RUNS", (200,))
+    page = open_page(
+        "absorption", rn.Model(rn.rock_scissors_paper(), N=30), x0=[0.998, 0.001, 0.001]
+    )
+    curves = panel(page, "absorption")
+    data = table(curves).set_index("method")
+    assert set(data.N) == {3000} and "has less than one individual" in curves.notes[0]
+    assert data.time["pde"] == pytest.approx(1882, rel=0.02) and data.time["ibs"] < 100
+    chances, times = (named(figure, "IBS")[0].y for figure in curves.figures)
+    assert np.isfinite(chances).all() and np.isnan(times).all()
+    assert "too rare to be simulated" in " ".join(curves.notes)
+
+
+@pytest.mark.slow
+def test_a_forgotten_start_gives_way_to_the_winner_and_the_ways_out(open_page, monkeypatch):
+    monkeypatch.setattr(absorption, "SIZES", (12,))
+    monkeypatch.setattr(outcomes, "BUDGET", 60)
+    page = open_page("absorption", rn.Model(rn.rock_scissors_paper(), N=10_000))
+    wins, waits = (figure.plot for figure in panel(page, "outcomes").figures)
+    assert wins.marks[0][0] == pytest.approx([0.14, 0, 0.86], abs=0.002)
+    assert waits.marks[0].scale.log and "Scissors is lost first: 86 %" in str(waits.keys)
+    assert "10¹⁸ generations" in waits.title
+    page.settings.set(N=60)
+    assert len(panel(settle(page), "outcomes").figures) == 4
 
 
 def test_a_wait_that_no_solver_reaches_is_bounded_by_a_few_runs(open_page, monkeypatch):
@@ -219,15 +252,16 @@ def test_a_wait_that_no_solver_reaches_is_bounded_by_a_few_runs(open_page, monke
     stable = rn.Model(rn.MatrixGame(1 - np.eye(4)), rn.Fermi())
     curves = panel(open_page("explorer", stable), "absorption")
     assert "From N = 600 on, the mean wait exceeds 1,000 generations." in curves.notes
+    assert curves.figures[1].plot.marks[-1] == Shade(600)
 
 
-def test_a_wait_beyond_all_numbers_is_given_as_a_bound(open_page, monkeypatch):
+def test_a_wait_beyond_the_floats_has_its_power_of_ten(open_page, monkeypatch):
     monkeypatch.setattr(absorption, "SIZES", (10_000,))
     monkeypatch.setattr(absorption, "RUNS", ())
     curves = panel(
         open_page("explorer", rn.Model(rn.catalogue["hawk-dove"], rn.Fermi())), "absorption"
     )
-    assert curves.notes[0].endswith("at N = 10,000 it exceeds 10³⁰⁸ generations.")
+    assert curves.notes[0].endswith("at N = 10,000 it exceeds 10⁷²².")
 
 
 def test_where_no_type_takes_over_a_sentence_replaces_the_picture(open_page):
