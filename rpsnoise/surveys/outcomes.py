@@ -103,10 +103,7 @@ class Outcomes(Survey[Solution]):
             name, maps, mesh = solver.name, None, None
             for mesh in () if cache.holds(self._map_key(name)) else solver.coarse_meshes[:1]:
                 maps = attempt(BUDGET, solved, model, face, name, mesh).value
-                is_drawn = maps and not _forgets_start(maps)
-                yield Step(
-                    Solution(maps, coarse=True) if maps and is_drawn else None, 0.3, "Finer mesh"
-                )
+                yield Step(maps and Solution(maps, coarse=True), 0.3, "Finer mesh")
             if fine := cache.held(self._map_key(name), partial(self._solve, name)):
                 maps, mesh = fine, None
             if maps:
@@ -119,15 +116,16 @@ class Outcomes(Survey[Solution]):
             probed = x is not None and ask(
                 _SAMPLING_BUDGET, rn.absorption, model, round_to_lattice(x, model.N), **options
             )
-        at_probe = probed.result() if probed and probed.value else None
-        settled = None
-        if at_probe and not maps.runs and _forgets_start(maps):
-            settled = cache.held(self._map_key("settled"), self._settled)
-        yield Step(Solution(maps, at_probe, settled=settled))
+        (settled,) = cache.held(
+            self._map_key(f"settled, {maps.method}"), lambda: [self._settled(maps)]
+        )
+        yield Step(
+            Solution(maps, probed.result() if probed and probed.value else None, False, settled)
+        )
 
-    def _settled(self) -> rn.QuasiStationary | None:
+    def _settled(self, maps: rn.AbsorptionMap) -> rn.QuasiStationary | None:
         """The quasi-stationary state, unless the population leaves it soon, to wait on an edge."""
-        for solver in solvers("quasi_stationary", self.model):
+        for solver in solvers("quasi_stationary", self.model) if _forgets_start(maps) else ():
             if found := ask(BUDGET, rn.quasi_stationary, self.model, method=solver.name).value:
                 return found if found.log_time > np.log(LONG_WAIT / 10) else None
         return None
@@ -162,13 +160,10 @@ class Outcomes(Survey[Solution]):
     def remarks(self, found: Solution) -> list[str]:
         maps, sentences = found.maps, []
         if found.settled:
-            return [
-                "The wait is so long that only a start near the boundary matters. The colours "
-                "show where the population is while it has all types, and the ways out."
-                if self.d == 3
-                else "The wait is so long that only a start beside an end matters. The curve "
-                "shows where the population is meanwhile; it leaves by the higher end."
-            ]
+            sentences.append(
+                "The wait is so long that only a start near the boundary matters. The last picture "
+                "shows where the population is while it has all types, and so its ways out."
+            )
         if maps.runs:
             sentences.append(
                 f"From {maps.runs} simulated populations at each of {len(maps.states)} starts: "

@@ -221,10 +221,9 @@ def test_an_astronomical_wait_is_a_finding(open_page, monkeypatch):
 def test_a_probe_in_a_corner_has_neither_rounded_winners_nor_usual_times(open_page, monkeypatch):
     monkeypatch.setattr(absorption, "SIZES", (204, 600, 3000))
     monkeypatch.setattr(absorption, "RUNS", (200,))
-    page = open_page(
-        "absorption", rn.Model(rn.rock_scissors_paper(), N=30), x0=[0.998, 0.001, 0.001]
-    )
-    curves = panel(page, "absorption")
+    page = open_page("absorption", rn.Model(rn.rock_scissors_paper(), N=30))
+    page.settings.view(start=(0.998, 0.001, 0.001))
+    curves = panel(settle(page), "absorption")
     data = table(curves).set_index("method")
     assert set(data.N) == {3000} and "has less than one individual" in curves.notes[0]
     assert data.time["pde"] == pytest.approx(1882, rel=0.02) and data.time["ibs"] < 100
@@ -234,16 +233,16 @@ def test_a_probe_in_a_corner_has_neither_rounded_winners_nor_usual_times(open_pa
 
 
 @pytest.mark.slow
-def test_a_forgotten_start_gives_way_to_the_winner_and_the_ways_out(open_page, monkeypatch):
+def test_a_forgotten_start_shows_the_winner_and_the_ways_out(open_page, monkeypatch):
     monkeypatch.setattr(absorption, "SIZES", (12,))
     monkeypatch.setattr(outcomes, "BUDGET", 60)
     page = open_page("absorption", rn.Model(rn.rock_scissors_paper(), N=10_000))
-    wins, waits = (figure.plot for figure in panel(page, "outcomes").figures)
-    assert wins.marks[0][0] == pytest.approx([0.14, 0, 0.86], abs=0.002)
+    *_, paper, waits = (figure.plot for figure in panel(page, "outcomes").figures)
+    assert paper.title[-1] == ": 0.86"
     assert waits.marks[0].scale.log and "Scissors is lost first: 86 %" in str(waits.keys)
     assert "10¹⁸ generations" in waits.title
     page.settings.set(N=60)
-    assert len(panel(settle(page), "outcomes").figures) == 4
+    assert not panel(settle(page), "outcomes").figures[3].plot.marks[0].scale.log
 
 
 def test_a_wait_that_no_solver_reaches_is_bounded_by_a_few_runs(open_page, monkeypatch):

@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.absorption import Absorption
-from ...analysis.quasi_stationary import QuasiStationary
 from ...model.naming import number, power, power_of_ten
 from ...surveys.absorption import SIZES, AbsorptionCurves, Curves
 from ...surveys.long_waits import trusted_times
 from ...surveys.outcomes import Outcomes, Solution
-from ..common import simplex, type_axis, type_keys
+from ..common import simplex, type_keys
 from ..description import Axis, Chart, Key, Picture, Plot
 from ..maps import CHANCE, WAIT_TITLE, absorption_frames, absorption_plots, winning
-from ..marks import MUTED, TEXT, Bars, Ink, Mark, Shade, Words
+from ..marks import MUTED, TEXT, Ink, Mark, Shade, Words
 from ..quasi_stationary import density
 from ..scales import LN10
 from ..settings import size_axis
@@ -67,25 +66,11 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
             chance = _chance(at_probe.probability[i], at_probe.probability_error[i], digits)
             titles[place] = [*titles[place], f": {chance}"]
         titles[-1] = _wait(at_probe, digits)
-    if found.settled and at_probe:
-        return _long_wait(at_probe, found.settled, titles)
     titles = titles[::2] if survey.d == 2 else titles
-    plots = zip(absorption_plots(found.maps, face), titles, strict=True)
-    return Picture([replace(plot, title=title) for plot, title in plots])
-
-
-def _long_wait(at_probe: Absorption, settled: QuasiStationary, titles: list[Words]) -> Picture:
-    """Who wins, and where the population is meanwhile."""
-    types = range(len(settled.mean))
-    frame = Chart(type_axis(settled.model.game.labels, types), CHANCE)
-    bars = Bars(at_probe.probability, at_probe.probability_error, types)
-    chances = ", ".join(_chance(*each, 3) for each in zip(bars[0], bars[1], strict=True))
-    return Picture(
-        [
-            Plot("wins", frame, [bars], title=f"Who wins: {chances}"),
-            replace(density(settled), title=f"Until then: {titles[-1]}"),
-        ]
-    )
+    plots = absorption_plots(found.maps, face)
+    if found.settled:  # the map of the time would be flat
+        plots[-1] = density(found.settled)
+    return Picture([replace(plot, title=title) for plot, title in zip(plots, titles, strict=True)])
 
 
 def _wait(found: Absorption, digits: int) -> str:
