@@ -219,6 +219,6 @@ def _map(
         raise refusal(f"from {blank:.0%} of the mixed starts, {reason}")
     if blank:
         missing = np.isnan(found.time).sum()
-        control.warn(f"From {missing} starts {reason}; their numbers are NaN.", FailureWarning)
+        control.warn(f"From {missing} starts {reason}; what is unknown is NaN.", FailureWarning)
     warn_of_overflow(found.time, found.log_time)
     return found

@@ -8,7 +8,7 @@ import numpy as np
 
 import rpsnoise as rn
 
-from ..analysis.absorption_map import blank_share, centre, solved_map
+from ..analysis.absorption_map import centre, solved_map
 from ..analysis.table import Tabular
 from ..methods.choice import METHODS
 from ..model.inputs.simplex import round_to_lattice
@@ -169,9 +169,10 @@ class Outcomes(Survey[Solution]):
                 f"From {maps.runs} simulated populations at each of {len(maps.states)} starts: "
                 "chances are good to about 0.05, and borders may be sharper than they look."
             )
-        if blank_share(maps) and METHODS[maps.method].whole_individuals:
+        is_blank = np.isnan(maps.probability if found.settled else maps.time).any()
+        if is_blank and METHODS[maps.method].whole_individuals:
             sentences.append("From the blank starts, the population can stay mixed for ever.")
-        elif blank_share(maps):
+        elif is_blank:
             sentences.append("At the blank starts the outcome changes too sharply to be drawn.")
         if not found.at_probe and not found.coarse:
             sentences.append("Click elsewhere for numbers: the probe's own start has none.")

@@ -63,9 +63,9 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
     if at_probe := found.at_probe:
         digits = 2 if at_probe.runs else 3
         for place, i in enumerate(face):
-            chance = _chance(at_probe.probability[i], at_probe.probability_error[i], digits)
+            chance = _chance(at_probe, i, digits)
             titles[place] = [*titles[place], f": {chance}"]
-        titles[-1] = _wait(at_probe, digits)
+        titles[-1] = f"{_rounded(at_probe.log_time, at_probe.log_time_error, digits)} generations"
     titles = titles[::2] if survey.d == 2 else titles
     plots = absorption_plots(found.maps, face)
     if found.settled:  # the map of the time would be flat
@@ -73,19 +73,21 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
     return Picture([replace(plot, title=title) for plot, title in zip(plots, titles, strict=True)])
 
 
-def _wait(found: Absorption, digits: int) -> str:
-    """The mean time, without digits that are lost in its error."""
-    exponent, error = found.log_time / LN10, found.log_time_error
+def _rounded(log: float, error: float, digits: int) -> str:
+    """A number from its logarithm, without digits that are lost in that one's error."""
     if error > 0.5:
-        return f"about {power(round(exponent))} generations"
-    digits = min(digits, max(1, 1 - math.ceil(math.log10(error or 1e-9))))
-    return f"{power_of_ten(exponent, digits)} generations"
+        return f"about {power(round(log / LN10))}"
+    return power_of_ten(log / LN10, min(digits, 1 - math.ceil(math.log10(error or 1e-9))))
 
 
-def _chance(value: float, error: float, digits: int) -> str:
-    """A probability, without digits that are lost in its error."""
-    if value < 2 * error:
-        return f"below {number(value + 2 * error, 1)}"
+def _chance(found: Absorption, i: int, digits: int) -> str:
+    """A type's probability, without digits that are lost in its error."""
+    value, error = found.probability[i], found.probability_error[i]
+    log, log_error = found.log_probability[i], found.log_probability_error[i]
+    if value < 1e-300 and log_error < abs(log) / 10 < np.inf:
+        return _rounded(log, log_error, digits)
+    if value < 2 * error or (value == 0 and log_error):
+        return f"below {number(max(value + 2 * error, 1e-300), 1)}"
     if error > 1e-6 and value > 1 - 2 * error:
         return f"over {1 - float(f'{1 - value + 2 * error:.1g}'):.6g}"
     return number(value, digits)

@@ -89,9 +89,8 @@ class _FirstThatAnswers:
         for way in self._ways:
             if not isinstance(found := way(), Unresolved):
                 with suppress(Unresolved):
-                    blank = np.isnan(best.time)
                     for known, more in zip(best, found.values(x), strict=True):
-                        known[blank] = more[blank]
+                        np.copyto(known, more, where=np.isnan(known))
             if np.isnan(best.time).mean() < 0.9 * MOST_BLANK:
                 break
         return best

@@ -192,8 +192,11 @@ class LongWaits:
         spoils = (ROUGH.share(found.value, found.by_way) > 0.5) & (found.most < _RARE)
         if (ends := spoils.mean(axis=1) > 0.005).any():
             found = self._sum(counts, self._with_rare_ways(effort, ends, self._whole_meshes))
-        is_known = (ROUGH.share(found.value, found.error) <= 1)[:, None]
-        value, error = np.where(is_known, [found.value, found.error], np.nan)
+        value, error = found.value, found.error
+        # Where two ways cost the same, the time alone may be unknown.
+        value[~(ROUGH.share(value, error) <= 1), TIME] = np.nan
+        value[~(error[:, CHANCE].max(axis=1) <= ROUGH.probability)] = np.nan
+        error[np.isnan(value)] = np.nan
         return Values.of(**_numbers(value, error))
 
 
