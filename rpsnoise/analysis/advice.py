@@ -83,7 +83,10 @@ def _recommendation(
                 return f"{opening} method={method.name!r}{wait if expected.seconds > 10 else ''}"
         except control.Cancelled:
             control.check()  # raises again if it is the caller who has stopped
-            verdict = f"{_NO_OTHER_CAN} within seconds"
+            if verdict == _NO_OTHER_CAN:
+                verdict += " within seconds" + f"; {method.name!r} may, given longer" * (
+                    not method.samples
+                )
         except ValueError as reason:
             if choice.concerns_population(reason, method.name):
                 return f"{_NONE_CAN}: {reason}" if failed else _NO_OTHER_CAN

@@ -82,7 +82,7 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     Parameters
     ----------
     model : Model
-        Its `mu` changes no number. The work grows as N d².
+        Its `mu` changes no probability and no time. The work grows as N d².
     progress : bool, optional
         Whether to show a progress bar; by default, once the call is slow.
 
@@ -101,6 +101,7 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     ApproximationWarning
         If the model's μ is rare, but still changes the abundances. That happens where a second
         mutation in a doomed lineage is a quicker way out of a homogeneous state than fixation.
+        With a mutation matrix, the abundances are then those at this μ, as from `stationary`.
 
     References
     ----------
@@ -146,12 +147,15 @@ def _solve(model: Model) -> Fixation:
         control.warn(f"There are no abundances for rare mutations: {reason}.", ApproximationWarning)
     else:
         if model.arising.any_type and (own := rare_mutations.at_own_rate(model, found)).tunnels:
-            control.warn(
-                f"The abundances are those of the limit mu → 0. At mu = {model.mu:g} a second "
-                "mutation in a doomed lineage outruns fixation, and makes them about "
-                f"{own.abundance.round(2).tolist()!s:.120}: ask stationary for those.",
-                ApproximationWarning,
-            )
+            text = f"At mu = {model.mu:g} a second mutation in a doomed lineage outruns fixation. "
+            if model.mutation is None:
+                text += f"That makes the abundances about {own.abundance.round(2).tolist()!s:.120}"
+                text += ", but those given are for the limit mu → 0: ask stationary for the others."
+            else:  # without a direct way, the limit may need a μ as small as 1e-60
+                text += "The abundances count that, and differ from those of the limit mu → 0, "
+                text += f"which are about {abundance.round(2).tolist()!s:.120}."
+                abundance = own.abundance
+            control.warn(text, ApproximationWarning)
     return Fixation(
         model=model,
         method="exact",

@@ -17,6 +17,7 @@ from scipy.sparse.linalg import splu
 
 import rpsnoise as rn
 from rpsnoise.methods.fokker_planck import fates
+from rpsnoise.methods.fokker_planck.long_waits import stay
 from rpsnoise.methods.master_equation import chain, exact, rare_mutations
 from rpsnoise.model.inputs.simplex import lattice, round_to_lattice
 from rpsnoise.runtime import control
@@ -62,18 +63,21 @@ def by_coarse_pde(d, N):
     return fates.absorption_field(model_of(d, N), 72).at(start_of(d, N) / N).time
 
 
-def long_waits(sizes, s=1.4, start=(3, 2, 1)):
+def long_waits(sizes, s=1.4, start=(3, 2, 1), mesh=None):
+    stay._rungs.cache_clear()  # or a repeated call would profit from the first
     models = [rn.Model(rn.rock_scissors_paper(s), N=N) for N in sizes]
-    return [fates.absorption_at(m, round_to_lattice(np.array(start), m.N) / m.N) for m in models]
+    starts = [round_to_lattice(np.array(start), N) / N for N in sizes]
+    return [fates.absorption_field(m, mesh).at(x) for m, x in zip(models, starts, strict=True)]
 
 
 def long_waits_beside_a_short_one():
-    curve = [N for N in SIZES if N >= 1000]
+    curve = [N for N in SIZES if N > 3000]
     cases = {
         "s = 0.8, N = 10,000": partial(long_waits, [10**4], 0.8),
         "s = 1.4, N = 100,000": partial(long_waits, [10**5]),
         "the same from (99998, 1, 1)": partial(long_waits, [10**5], start=(99_998, 1, 1)),
-        f"a curve of {len(curve)} sizes up to there": partial(long_waits, curve),
+        f"{len(curve)} sizes from {curve[0]} up to there": partial(long_waits, curve),
+        "those on a page's coarse meshes": partial(long_waits, curve, mesh=42),
         "s = 1.4, N = 1,000,000": partial(long_waits, [10**6]),
     }
     print("\nLong waits by pde, as multiples of the first")

@@ -19,10 +19,11 @@ def test_the_population_tunnels_through_a_type_that_never_takes_over(N):
     np.testing.assert_allclose(found, rn.stationary(model, method="exact").mean, atol=0.005)
 
 
-def test_fixation_keeps_the_limit_and_says_what_the_models_mu_makes_of_it():
-    with pytest.warns(rn.ApproximationWarning, match=r"about \[1.0, 0.0, 0.0\]"):
-        limit = rn.fixation(VALLEY).abundance
-    np.testing.assert_array_equal(limit, rn.fixation(VALLEY.replace(mu=0)).abundance)
+def test_fixation_counts_tunnelling_and_says_what_the_limit_is():
+    with pytest.warns(rn.ApproximationWarning, match=r"about \[0.0, 0.0, 1.0\]"):
+        found = rn.fixation(VALLEY).abundance
+    np.testing.assert_allclose(found, rn.stationary(VALLEY, method="exact").mean, atol=0.005)
+    limit = rn.fixation(VALLEY.replace(mu=0)).abundance
     rarer = VALLEY.replace(mu=1e-60)
     np.testing.assert_allclose(limit, rn.stationary(rarer, method="exact").mean, atol=1e-9)
     assert not rn.fixation(rarer).warnings
@@ -37,6 +38,8 @@ def test_under_steep_selection_mutation_alone_climbs_a_barrier():
     found = rn.stationary(model, method="rare").mean
     np.testing.assert_allclose(found, rn.stationary(model, method="exact").mean, atol=1e-3)
     assert found[0] < 0.01
+    with pytest.warns(rn.ApproximationWarning, match="those given are for the limit"):
+        assert rn.fixation(model).abundance[0] > 0.99
 
 
 @pytest.mark.slow
