@@ -59,6 +59,31 @@ class Estimate(NamedTuple):
         """For a population of a single type."""
         return cls.of(probability=np.ones(1), time=0.0, conditional_time=np.zeros(1))
 
+    @classmethod
+    def mixed(cls, parts: Sequence["Estimate"], weights: np.ndarray) -> "Estimate":
+        """From a start that is drawn among those of the `parts`, with these probabilities."""
+        log, error = {}, {}
+        with np.errstate(all="ignore"):
+            for name in "log_probability", "log_time", "log_conditional_time":
+                log[name] = np.array([getattr(part, name) for part in parts])
+                error[name] = np.array([getattr(part, f"{name}_error") for part in parts])
+            drawn = np.log(weights)
+            wins = drawn[:, None] + log["log_probability"]
+            given_win = wins - np.logaddexp.reduce(wins)
+            spent = np.where(wins > -np.inf, given_win + log["log_conditional_time"], -np.inf)
+            error["log_conditional_time"] += 2 * error["log_probability"]
+            fields: dict[str, Any] = {}
+            for name, terms in zip(log, (wins, drawn + log["log_time"], spent), strict=True):
+                total = np.logaddexp.reduce(terms)
+                most = np.logaddexp.reduce(np.where(terms > -np.inf, terms + error[name], terms))
+                fields |= {
+                    name: _plain(total),
+                    f"{name}_error": _plain(np.nan_to_num(most - total)),
+                }
+        fields["log_conditional_time"][fields["log_probability"] == -np.inf] = np.nan
+        errors = weights @ [part.probability_error for part in parts]
+        return cls.of(**fields, probability_error=errors)
+
     def among(self, types: Sequence[int] | np.ndarray, d: int) -> "Estimate":
         """This estimate for a face, with the absent ones of all d types filled in."""
         return Estimate(**_among(self._asdict(), types, d, ndim=1))

@@ -132,7 +132,8 @@ class MeshField:
 
     def __init__(self, model: Model, mesh: int | None, types: np.ndarray) -> None:
         require_few_types(model, len(types))
-        self._d, mesh = len(types), None if mesh is None else checks.whole("mesh", mesh, 40, 200)
+        self._N, self._d = model.N, len(types)
+        mesh = None if mesh is None else checks.whole("mesh", mesh, 40, 200)
         self._face = cache(lambda *present: _on_face(model, types[list(present)], mesh))
 
     @property
@@ -144,7 +145,17 @@ class MeshField:
         """From the frequencies x, which need not be whole counts."""
         x = frequencies(x, self._d)
         types = np.flatnonzero(x)
-        found = Estimate.decided() if len(types) == 1 else self._face(*types).at(x[types])
+        try:
+            found = Estimate.decided() if len(types) == 1 else self._face(*types).at(x[types])
+        except Unresolved:
+            rarest = types[x[types].argmin()]
+            if (share := x[rarest] * self._N) > 1 - 1e-6:
+                raise
+            # A share of an individual is the chance that there is one.
+            step = (np.eye(self._d)[rarest] - np.eye(self._d)[x.argmax()]) / self._N
+            without = np.where(np.arange(self._d) == rarest, 0, x - share * step)
+            parts = [self.at(without), self.at(without + step)]
+            return Estimate.mixed(parts, np.array([1 - share, share]))
         return found.among(types, self._d)
 
     def values(self, x: np.ndarray) -> Values:

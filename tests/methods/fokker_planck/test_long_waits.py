@@ -54,9 +54,10 @@ def test_it_agrees_with_the_master_equation(name):
     model = rn.Model(*GAMES[name], N=N, self_interaction=name != "under the Moran rule")
     truth, field = exact_field(model), fates.absorption_field(model)
     starts = np.array([[110, 110, 110], [N - 2, 1, 1], [3, 3, N - 6], [1, 200, 129]]) / N
+    starts = [*starts, np.array([0.4, N - 40.4, 40]) / N]
     assert truth.at(starts[0]).log_time > 20
     for x in starts:
-        assert_right(field.at(x), truth.at(x))
+        assert_right(field.at(x), truth.between(x))
 
 
 @pytest.mark.slow
@@ -118,6 +119,17 @@ def test_the_quasi_stationary_state_agrees_with_the_master_equation(model):
 def test_the_first_extinction_agrees_with_the_master_equation(x0):
     model = PAPER.replace(N=N) if len(x0) == 3 else rn.Model(rn.catalogue["hawk-dove"], N=N)
     assert_right(*(rn.first_passage(model, x0, below=0, method=m) for m in ("pde", "exact")))
+
+
+@pytest.mark.slow
+def test_twins_among_very_many_do_as_the_one_type_that_they_make_up():
+    twins = rn.Model(rn.MatrixGame([[-1, 2, 2], [0, 1, 1], [0, 1, 1]]), rn.Fermi(0.01), 100_000)
+    found = rn.absorption(twins, [0.2, 0.2, 0.6], method="pde")
+    together = twins.replace(game=rn.MatrixGame([[-1, 2], [0, 1]]))
+    truth = rn.absorption(together, [0.2, 0.8], method="exact")
+    assert truth.log_time > 200 and abs(found.log_time - truth.log_time) <= found.log_time_error
+    shares = truth.probability[[0, 1, 1]] * [1, 0.25, 0.75]
+    assert (abs(found.probability - shares) <= found.probability_error).all()
 
 
 def test_two_types_have_every_digit():

@@ -126,9 +126,17 @@ class Stay:
     def _refine(self) -> None:
         """One more mesh. A way out that does not matter is not on it, and keeps its bounds."""
         last, (time, chance, way) = self._levels[-1], self._departures[-1]
-        total = _total(np.append(time.low, chance.low[: len(self._later)] + self._later))
-        stakes = np.append(np.maximum(self._later - total, 0), np.full(len(self._wells), 1e300))
-        matters = self._is_refined & (chance.high + stakes > _UNLIKELY)
+        # A population may pass between wells for long, so the ways to the edges count by their own
+        # shares. Those to other wells always matter.
+        to_edges = chance.map(lambda log: log[: len(self._later)])
+        share = to_edges.high - _total(to_edges.low)
+        of_time = (
+            to_edges.high + self._later - _total(np.append(time.low, to_edges.low + self._later))
+        )
+        is_likely = np.append(
+            np.maximum(share, of_time) > _UNLIKELY, chance.value[len(share) :] > -np.inf
+        )
+        matters = self._is_refined & is_likely
         # Places that only the error of the mesh makes look less likely count too.
         doubt = 1 + np.minimum(chance.width[matters], 100) / 4
         weights = softmax(last.log_flow[:, matters] / doubt, axis=0).sum(axis=1)
