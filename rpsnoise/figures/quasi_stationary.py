@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..analysis.quasi_stationary import QuasiStationary
-from ..model.naming import power_of_ten
+from ..model.naming import from_logarithm
 from . import stationary
 from .absorption import time_axis
 from .common import frequency_of, simplex, type_axis
@@ -64,7 +64,7 @@ def plots(result: QuasiStationary, types: Sequence[int]) -> list[Plot]:
     own = list(types)
     frame = Chart(type_axis(result.model.game.labels, types), FIRST_LOST)
     bars = [Bars(result.first_lost[own], result.first_lost_error[own], types)]
-    title = f"after {power_of_ten(result.log_time / LN10)} generations"
+    title = f"after {from_logarithm(result.log_time, result.log_time_error)} generations"
     loss = Plot("first lost", frame, bars, title=title, origin=origin([result]))
     others = [stationary.moments(result, types), loss]
     return [density(result), *others] if len(result.mean) <= 3 else others

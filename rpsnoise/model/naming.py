@@ -47,3 +47,11 @@ def power_of_ten(exponent: float, digits: int = 3) -> str:
     whole = math.floor(exponent)
     factor = number(10.0 ** (exponent - whole), digits)
     return {"1": power(whole), "10": power(whole + 1)}.get(factor, f"{factor}×{power(whole)}")
+
+
+def from_logarithm(log: float, error: float, digits: int = 3) -> str:
+    """A number from its natural logarithm, without digits that are lost in that one's error."""
+    exponent = log / math.log(10)
+    if error > 0.5:
+        return f"about {power(round(exponent))}"
+    return power_of_ten(exponent, min(digits, 1 - math.ceil(math.log10(error or 1e-9))))

@@ -1,12 +1,11 @@
 """Who takes over, and when: against the population size, and as maps of all starts."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from ...analysis.absorption import Absorption
-from ...model.naming import number, power, power_of_ten
+from ...model.naming import from_logarithm, number
 from ...surveys.absorption import SIZES, AbsorptionCurves, Curves
 from ...surveys.long_waits import trusted_times
 from ...surveys.outcomes import Outcomes, Solution
@@ -15,7 +14,6 @@ from ..description import Axis, Chart, Key, Picture, Plot
 from ..maps import CHANCE, WAIT_TITLE, absorption_frames, absorption_plots, winning
 from ..marks import MUTED, TEXT, Ink, Mark, Shade, Words
 from ..quasi_stationary import density
-from ..scales import LN10
 from ..settings import size_axis
 from .compared import CURVES, method_keys, method_marks
 
@@ -65,7 +63,9 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
         for place, i in enumerate(face):
             chance = _chance(at_probe, i, digits)
             titles[place] = [*titles[place], f": {chance}"]
-        titles[-1] = f"{_rounded(at_probe.log_time, at_probe.log_time_error, digits)} generations"
+        titles[-1] = (
+            f"{from_logarithm(at_probe.log_time, at_probe.log_time_error, digits)} generations"
+        )
     titles = titles[::2] if survey.d == 2 else titles
     plots = absorption_plots(found.maps, face)
     if found.settled:  # the map of the time would be flat
@@ -73,19 +73,12 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
     return Picture([replace(plot, title=title) for plot, title in zip(plots, titles, strict=True)])
 
 
-def _rounded(log: float, error: float, digits: int) -> str:
-    """A number from its logarithm, without digits that are lost in that one's error."""
-    if error > 0.5:
-        return f"about {power(round(log / LN10))}"
-    return power_of_ten(log / LN10, min(digits, 1 - math.ceil(math.log10(error or 1e-9))))
-
-
 def _chance(found: Absorption, i: int, digits: int) -> str:
     """A type's probability, without digits that are lost in its error."""
     value, error = found.probability[i], found.probability_error[i]
     log, log_error = found.log_probability[i], found.log_probability_error[i]
     if value < 1e-300 and log_error < abs(log) / 10 < np.inf:
-        return _rounded(log, log_error, digits)
+        return from_logarithm(log, log_error, digits)
     if value < 2 * error or (value == 0 and log_error):
         return f"below {number(max(value + 2 * error, 1e-300), 1)}"
     if error > 1e-6 and value > 1 - 2 * error:
