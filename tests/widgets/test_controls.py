@@ -204,7 +204,7 @@ def test_a_click_on_a_curve_sets_its_variable(open_page):
     assert page.settings.scenario.model.mu == 1
     page.settings.view(page="absorption")
     point(page, page.panels[0].figures[1], u=0.5, v=0.5)
-    assert page.model.N == 320  # the geometric mean of 10 and 10,000, to two digits
+    assert page.model.N == 1000  # the geometric mean of 10 and 100,000
 
 
 def test_tabs_keep_the_settings(page):
