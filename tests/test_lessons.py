@@ -41,6 +41,7 @@ assert sizes[-2] == 1000 and abs(curve[-2].probability - [0.5, 0, 0.5]).max() < 
 assert min(no_paper.probability[0], no_scissors.probability[2]) > 0.999
 assert [low.argmin() for low in lowest.values()] == [2, 2, 2, 1]
 assert time[1.4, 3000] > 1000 * time[1.4, 300] and time[0.8, 3000] < 10 * time[0.8, 300]
+assert whole[-1].probability[2] > 0.95 and whole[-1].log_time // np.log(10) == 189
 page = next(output for output in Out.values() if hasattr(output, "results"))
 assert np.allclose(page.x0, start) and page.model.game == model.game
 

@@ -1,4 +1,7 @@
-"""`pde` against `exact`: does its error estimate cover the truth? Run with -s for the figures."""
+"""The plain meshes of `pde` against `exact`: does their error estimate cover the truth?
+
+Run with -s for the figures.
+"""
 
 import warnings
 
@@ -6,7 +9,7 @@ import numpy as np
 import pytest
 
 import rpsnoise as rn
-from rpsnoise.methods.fokker_planck import fates
+from rpsnoise.methods.fokker_planck import backward
 from rpsnoise.methods.fokker_planck.mesh import Mesh
 from rpsnoise.model.games.catalogue import catalogue
 from rpsnoise.model.games.payoff_range import PayoffRange
@@ -60,7 +63,7 @@ def test_the_estimate_covers_the_error(d):
             truths = [answer(field, x) for x in starts]
         endless = not all(truth and truth.time < 1e7 * model.N for truth in truths)
         for mesh in rows:
-            field = fates.absorption_field(model, mesh)
+            field = backward.Meshes(model, np.arange(d), mesh)
             for x, truth in zip(starts, truths, strict=True):
                 if found := answer(field, x):
                     assert truth, model
@@ -91,7 +94,7 @@ def test_the_far_ends_of_the_papers_curves(s, N):
     model = rn.Model(rn.rock_scissors_paper(s), N=N)
     x = np.array([[1 / 2, 1 / 3, 1 / 6], [0.1, 0.1, 0.8], [1 / N, 0.5, 0.5 - 1 / N]])
     x = np.vstack([x, ((N - 3) * np.eye(3) + 1) / N])
-    field, worst = fates.absorption_field(model), np.zeros(2)
+    field, worst = backward.Meshes(model, np.arange(3), None), np.zeros(2)
     for start, fine in zip(x, Mesh(model, np.arange(3), 134)(x), strict=True):
         found = field.at(start)
         off = abs(found.probability - fine[:3]).max(), abs(found.time / fine[3:].sum() - 1)
