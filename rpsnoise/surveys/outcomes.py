@@ -28,7 +28,7 @@ SAMPLED_MESHES = {2: (40, 160), 3: (15, 30)}
 _RUNS, _RUNS_AT_PROBE = 100, 1000
 _SAMPLING_BUDGET = 2.5
 _MOST = 0.75
-_SMALLER = "A lower N brings the picture back, but may have another winner."
+_SMALLER = "a lower N brings the picture back, but may have another winner."
 
 
 class Solution(NamedTuple):
@@ -142,7 +142,7 @@ class Outcomes(Survey[Solution]):
         if few and few.unfinished:
             raise NoPicture(
                 f"At N = {model.N:,} the types can coexist for more than "
-                f"{generations(few.t_max or 0)}. {_SMALLER}"
+                f"{generations(few.t_max or 0)}; {_SMALLER}"
             )
         best: Attempt | None = None
         for mesh in SAMPLED_MESHES[len(face)] if few else ():
@@ -154,7 +154,7 @@ class Outcomes(Survey[Solution]):
         if best and (maps := best.result()):
             return maps
         raise NoPicture(
-            f"At N = {model.N:,} takeovers are too slow to follow from every start. {_SMALLER}"
+            f"At N = {model.N:,} takeovers are too slow to follow from every start; {_SMALLER}"
         )
 
     def remarks(self, found: Solution) -> list[str]:

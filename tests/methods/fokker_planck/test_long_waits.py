@@ -31,6 +31,10 @@ GAMES = {
     "inside and then on edges": (rn.MatrixGame([[0, 1, 2], [2, 0, 1.5], [1, 1.2, 0]]), rn.Fermi(2)),
     "a rare way to an edge": (rn.MatrixGame([[0, 9, 0], [9, 0, 0], [0, 0, 1]]), rn.Fermi(0.3)),
     "under the Moran rule": (rn.MatrixGame([[1, 4, 3], [3, 1, 4], [5, 3, 1]]), rn.Moran(0.8)),
+    "held by higher orders": (
+        rn.catalogue["standard rock-paper-scissors"],
+        rn.ExponentialMoran(2.5),
+    ),
     "two wells inside": (rn.FunctionGame(two_wells, 3), rn.Fermi(3)),
     "a limit cycle": (rn.FunctionGame(cycle, 3), rn.Fermi(1.5)),
 }
@@ -130,6 +134,20 @@ def test_twins_among_very_many_do_as_the_one_type_that_they_make_up():
     assert truth.log_time > 200 and abs(found.log_time - truth.log_time) <= found.log_time_error
     shares = truth.probability[[0, 1, 1]] * [1, 0.25, 0.75]
     assert (abs(found.probability - shares) <= found.probability_error).all()
+
+
+@pytest.mark.slow
+def test_a_well_that_is_overlooked_gives_no_false_precision(monkeypatch):
+    # Its chances are flat, so only the times show that the meshes are too coarse.
+    model = rn.Model(rn.catalogue["standard rock-paper-scissors"], rn.ExponentialMoran(), 1000)
+    truth = fates.absorption_at(model, np.ones(3) / 3)
+    monkeypatch.setattr(stay, "stable_points", lambda population: [])
+    try:
+        found = fates.absorption_at(model, np.ones(3) / 3)
+    except rn.Refusal as refusal:
+        assert "do not agree" in refusal.reason
+    else:
+        assert abs(found.log_time - truth.log_time) < found.log_time_error + truth.log_time_error
 
 
 def test_two_types_have_every_digit():

@@ -25,7 +25,8 @@ class Bounds(NamedTuple):
 
     def widened(self, error: np.ndarray | float) -> "Bounds":
         """With more error on either side."""
-        return Bounds(self.value, self.low - error, self.high + error)
+        with np.errstate(invalid="ignore"):  # a NaN counts as infinitely far
+            return Bounds(self.value, self.low - error, self.high + error)
 
     def map(self, function: Callable[[np.ndarray], np.ndarray]) -> "Bounds":
         """Through a function that keeps the order."""

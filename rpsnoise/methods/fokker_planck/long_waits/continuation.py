@@ -190,16 +190,19 @@ class Problem:
             raise Unresolved("Newton's method does not converge")
         return found
 
-    def finer(self, last: Solution, counts: np.ndarray, weights: np.ndarray) -> Solution:
+    def finer(
+        self, last: Solution, counts: np.ndarray, weights: np.ndarray, only_chances: bool = False
+    ) -> Solution:
         """A solution on a finer mesh, where it matters for the weighted values at these counts.
 
-        Refuses if there is none that fits into memory.
+        With `only_chances`, the times may keep an error that no later mesh shows. Refuses if there
+        is no mesh that fits into memory.
         """
         interior = Interior(self.population, last.surface.grid.M, last.region)
         with np.errstate(all="ignore"):
             jacobian = self._equations(interior).jacobian(last.surface.values)
-            but_times = np.array_split(last.surface.values, 2, axis=1)[0]
-            region = interior.region(jacobian, weights @ interior.reading(counts), but_times)
+            chances = np.hsplit(last.surface.values, 2)[0] if only_chances else None
+            region = interior.region(jacobian, weights @ interior.reading(counts), chances)
         del interior, jacobian
         finer = [M for M in MESHES if last.surface.grid.M < M <= self.population.N]
         for M in finer[:_MOST_TRIES]:

@@ -25,6 +25,7 @@ FLOOR, _FLOOR_IF_UNLIKELY = 0.002, 0.01
 """The least error that is claimed for a logarithm. The edges are interpolated that well."""
 _RARE, _HOPELESS = np.log(0.02), np.log(1e-9)
 """Below the first chance the equation for the logarithm is tried first; below the second, alone."""
+_NEGLIGIBLE = np.log(1e-5)
 _ONE = np.ones(1)
 
 
@@ -69,6 +70,8 @@ class _Sum(NamedTuple):
     """(ends, n, answers)"""
     most: np.ndarray
     """(ends, n): the logarithm of the largest chance that each way may have."""
+    log_on_the_way: np.ndarray
+    """(n,): the most that the ways may add to the mean time."""
 
     @property
     def error(self) -> np.ndarray:
@@ -118,7 +121,10 @@ class LongWaits:
         # Chances from different equations need not add up, and are then no better than their sum.
         chance = chance.widened(abs(np.logaddexp.reduce(chance.value, axis=1, keepdims=True)))
         value, changes = through(legs.answers, chance, way, self._from_ends(effort.level))
-        return _Sum(value, changes[2].sum(axis=0), changes[0] + changes[1], chance.high.T)
+        with np.errstate(invalid="ignore"):
+            on_the_way = np.logaddexp.reduce(chance.high + way.high, axis=1)
+        by_stays, by_way = changes[2].sum(axis=0), changes[0] + changes[1]
+        return _Sum(value, by_stays, by_way, chance.high.T, on_the_way)
 
     def _with_rare_ways(self, effort: _Effort, ends: np.ndarray, levels: int = 2) -> _Effort:
         """With those of the marked ends for which Newton's method converges."""
@@ -134,6 +140,7 @@ class LongWaits:
         """One more solution, for the leg that is most to blame among those not `spent`."""
         errors = np.vstack([found.by_way, found.by_stays[None]])
         blame = self._tolerance.share(found.value, errors)[:, 0]
+        only_chances = bool(found.log_on_the_way[0] < found.value[0, TIME] + _NEGLIGIBLE)
         for end in np.argsort(-blame)[: np.count_nonzero(blame > 0.1)].tolist():
             if end == self._number_of_ends:
                 if any(stay.reaches(effort.level + 1) for stay in self._stays):
@@ -146,7 +153,9 @@ class LongWaits:
                 problem, levels = self._ways[way], effort.ways.get(way, [])
                 with suppress(Unresolved):
                     more = (
-                        [problem.finer(levels[-1], counts, _ONE)] if levels else problem.coarse(2)
+                        [problem.finer(levels[-1], counts, _ONE, only_chances)]
+                        if levels
+                        else problem.coarse(2)
                     )
                     return effort._replace(ways=effort.ways | {way: levels + more})
                 spent.add(way)

@@ -176,19 +176,21 @@ class Interior:
         diagonal = sparse.diags_array(own + np.zeros(self.size), shape=slope.shape)
         return sparse.vstack([slope + diagonal, self._outer], format="csr")
 
-    def region(self, jacobian: sparse.csr_array, sources: np.ndarray, values: np.ndarray) -> Region:
+    def region(
+        self, jacobian: sparse.csr_array, sources: np.ndarray, chances: np.ndarray | None
+    ) -> Region:
         """The nodes whose equations matter for a weighted sum of the values at the states.
 
         They lie along the likeliest ways, and the transposed equations count the visits to each.
-        Where the functions `values` are flat, a mesh that is fine already has nothing to gain.
+        If only some `chances` are wanted, a fine mesh has nothing to gain where these are flat.
         """
         scaled, _ = _scaled(jacobian)
         padded = np.pad(sources, (0, jacobian.shape[0] - len(sources)))
         visits = factorised(sparse.csc_array(scaled.T))(padded)[: len(sources)]
         mask = np.zeros(len(self._place), dtype=bool)
         mask[self._numbers] = ~(abs(visits) < _UNVISITED)
-        if self.grid.M >= _FINE:
-            flat = np.ptp(values[self._stencils], axis=1).max(axis=1) < _UNVISITED
+        if chances is not None and self.grid.M >= _FINE:
+            flat = np.ptp(chances[self._stencils], axis=1).max(axis=1) < _UNVISITED
             mask[self._numbers[: self.size][flat]] = False
         return Region(self.grid, widened(mask.reshape(self.grid.shape), REACH - 1))
 
@@ -201,7 +203,8 @@ def _scaled(matrix: sparse.csr_array) -> tuple[sparse.csr_array, np.ndarray]:
 def solver(matrix: sparse.csr_array) -> Callable[[np.ndarray], np.ndarray]:
     """As `factorised`, for rows of very different sizes."""
     scaled, scale = _scaled(matrix)
-    if not (np.isfinite(scale).all() and scale.min() > 1e-100):
+    # SuperLU prints complaints about a matrix that underflow has made singular.
+    if not (np.isfinite(scale).all() and scale.min() > 1e-100 and scaled.diagonal()[:-1].all()):
         return lambda right: np.full(right.shape, np.nan)
     solve = factorised(sparse.csc_array(scaled))
     return lambda right: solve((scale * right.T).T)

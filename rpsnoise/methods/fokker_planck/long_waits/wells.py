@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....runtime import control
-from ...flow import equilibria, return_map, stability
+from ...flow import equilibria, jacobian, return_map, stability
 from ...master_equation.two_types import TwoTypes
 from .. import linear_noise
 from ..grid import Grid
@@ -73,6 +73,10 @@ def stable_points(population: Population) -> list[Well]:
             spread = linear_noise.at(population.model, x).std[population.types]
             room = x[population.types] / (spread + 1e-100)
             wells.append(Well(x[population.types], -1 / rates[0].real, room.min() ** 2))
+        elif not rates.any() and return_map.may_have_cycles(population.model):
+            # Terms of higher order may hold it, and then take about √N turns. Its stay will tell.
+            relaxation = population.N**0.5 / jacobian.speed(population.model)
+            wells.append(Well(x[population.types], relaxation, 3 * _SHALLOW))
     return [well for well in wells if well.depth > 2 * _SHALLOW]
 
 
