@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 from ...model.inputs.simplex import lattice
 from ...model.model import Model
 from ...runtime.refusals import Unresolved
-from ..estimates import QuasiDistribution
+from ..estimates import QuasiDistribution, certain_distribution
 from ..master_equation import survival
 from . import fates, forward
 from .long_waits import field, wells
@@ -36,9 +36,8 @@ def _stay(population: Population) -> tuple[Stay, bool]:
 
 
 def _moments(found: Bulk) -> np.ndarray:
-    x = found.counts / found.counts[0].sum()
-    mean = found.shares @ x
-    return np.array([mean, np.sqrt(found.shares @ (x - mean) ** 2)])
+    moments = certain_distribution(found.counts / found.counts[0].sum(), found.shares)
+    return np.array([moments.mean, moments.std])
 
 
 def _picture(log_q: Surface, found: Bulk) -> tuple[np.ndarray, np.ndarray]:

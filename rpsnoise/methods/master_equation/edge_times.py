@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...model.model import Model
-from . import extended_range, lattice_rates
+from . import lattice_rates
 
 _STATES = 2000
 _SINGLE = 50
@@ -52,7 +52,7 @@ class Edge:
         self.start = int(np.searchsorted(self.counts, start))
         """The place of the start among the states."""
         states = np.column_stack([N - self.counts, self.counts])
-        rates = extended_range.log(lattice_rates.rates(model, np.array(types), states)).T
+        rates = lattice_rates.log_rates(model, np.array(types), states, N).T
         self._can_rise, self._can_fall = possible = rates > -np.inf
         rise, fall = np.where(possible, rates, _NEVER)
         self.log_odds = rise - fall

@@ -47,7 +47,7 @@ def _fates(model: Model, face: tuple[int, ...], side: int) -> tuple[np.ndarray, 
     that each type wins, (resident, mutant, winner), and of the mean steps until one has."""
     size, cell = len(face), model.N / side
     counts, plan = _lattice(side, size)
-    logs = extended_range.log(lattice_rates.rates(model, np.array(face), counts * cell))
+    logs = lattice_rates.log_rates(model, np.array(face), counts, side)
     corners = [int(np.argmax(counts[:, k] == side)) for k in range(size)]
     moves, entry = np.arange(logs.shape[1]), np.zeros(logs.shape)
     if cell > 1:
