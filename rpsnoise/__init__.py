@@ -6,6 +6,7 @@ After Traulsen, Claussen and Hauert, Phys. Rev. E 85, 041901 (2012). The names b
 
 from .analysis.absorption import Absorption, absorption
 from .analysis.absorption_map import AbsorptionMap, absorption_map
+from .analysis.ensemble import Ensemble, ensemble
 from .analysis.first_passage import FirstPassage, first_passage
 from .analysis.fixation import Fixation, fixation
 from .analysis.fixed_points import FixedPoint, fixed_points
@@ -32,9 +33,10 @@ from .model.rules.built_in import (
     LinearMoran,
     LocalUpdate,
     Moran,
-    PairwiseRule,
     Proportional,
 )
+from .model.rules.choice import BestResponse, Logit
+from .model.rules.own import PairwiseRule, TransitionRule
 from .old_paths import keep_old_paths as _keep_old_paths
 from .runtime.refusals import Refusal
 from .runtime.warning_classes import (
@@ -58,6 +60,8 @@ __all__ = [
     "Absorption",
     "AbsorptionMap",
     "ApproximationWarning",
+    "BestResponse",
+    "Ensemble",
     "ExponentialMoran",
     "FailureWarning",
     "Fermi",
@@ -73,6 +77,7 @@ __all__ = [
     "InputWarning",
     "LinearMoran",
     "LocalUpdate",
+    "Logit",
     "MatrixGame",
     "Model",
     "Moran",
@@ -91,9 +96,11 @@ __all__ = [
     "Sweep",
     "TimeStepWarning",
     "Trajectory",
+    "TransitionRule",
     "absorption",
     "absorption_map",
     "catalogue",
+    "ensemble",
     "first_passage",
     "fixation",
     "fixed_points",

@@ -31,6 +31,16 @@ def reluctant(model, focal):
     return 0.7 / (1 + math.exp(focal - 2 * model))
 
 
+def aspiration(x, payoffs, w, level):
+    """Brings absent types back."""
+    return np.outer(x / (1 + np.exp(w * (payoffs - level))), np.ones(len(x))) / (len(x) - 1)
+
+
+def restless(x, payoffs):
+    """Brings none back: the badly paid copy anyone, and more so if that type is common."""
+    return np.outer(x / (1 + np.exp(2 * payoffs)), x * (1 + x) / 2)
+
+
 GAMES = {
     "two": rn.MatrixGame([row[:2] for row in MATRIX[:2]]),
     "three": rn.MatrixGame([row[:3] for row in MATRIX[:3]]),
@@ -47,21 +57,26 @@ RULES = {
     "linear": rn.LinearMoran(0.4),
     "exponential": rn.ExponentialMoran(0.7),
     "own": rn.PairwiseRule(reluctant),
+    "logit": rn.Logit(1.5),
+    "best": rn.BestResponse(),
+    "aspiration": rn.TransitionRule(aspiration, {"w": 2, "level": 0.2}),
+    "restless": rn.TransitionRule(restless),
 }
 MUTATION = [[0.2, 0.8, 0.0], [0.1, 0.0, 0.9], [0.5, 0.5, 0.0]]
 
 
-def example_of(kind):
-    """A rule of this class that suits all of `GAMES`: the one above, or else the default."""
-    return next((rule for rule in RULES.values() if type(rule) is kind), None) or kind()
+def examples_of(kind):
+    """Rules of this class that suit all of `GAMES`: those above, or else the default."""
+    return [rule for rule in RULES.values() if type(rule) is kind] or [kind()]
 
 
-def payoff(model, counts, i):
-    """The mean over every way to draw co-players from a list of individuals."""
+def payoff(model, counts, i, player=None):
+    """The mean over every way to draw co-players from a list of individuals. `player` is the
+    present type of one who considers playing i."""
     game, d = model.game, len(counts)
     people = [kind for kind, count in enumerate(counts) for _ in range(count)]
-    if not model.self_interaction:
-        people.remove(i)
+    if not model.self_interaction and counts[player := i if player is None else player]:
+        people.remove(player)
     if isinstance(game, rn.MatrixGame):
         return sum(game.matrix[i][j] for j in people) / len(people)
     if isinstance(game, rn.FunctionGame):
@@ -110,6 +125,23 @@ def births(rule, x, pi):
     return x * fitness / (x @ fitness)
 
 
+def choices(model, counts, k):
+    """The probability that an individual of type k who revises takes up each type."""
+    rule, x, types = model.rule, np.array(counts) / model.N, range(len(counts))
+    if isinstance(rule, rn.TransitionRule):
+        pi = np.array([payoff(model, counts, i) for i in types])
+        return rule.function(x, pi, **rule.parameters)[k] / x[k]
+    pi = np.array([payoff(model, counts, i, player=k) for i in types])
+    match rule:
+        case rn.Logit(w):
+            weights = np.exp(w * pi)
+        case rn.BestResponse():
+            weights = pi > pi.max() - 1e-9
+        case _:
+            return births(rule, x, pi)
+    return weights / weights.sum()
+
+
 def rates(model, counts):
     """T at a state of whole counts."""
     rule, N, mu, d = model.rule, model.N, model.mu, len(counts)
@@ -117,7 +149,10 @@ def rates(model, counts):
     pi = np.array([payoff(model, counts, i) if counts[i] else 0 for i in range(d)])
     becomes = (1 - np.eye(d)) / (d - 1) if model.mutation is None else np.array(model.mutation)
     T = np.zeros((d, d))
-    if not rule.pairwise:
+    if rule.revises:
+        for k in present:
+            T[k] = counts[k] / N * ((1 - mu) * choices(model, counts, k) + mu * becomes[k])
+    elif not rule.pairwise:
         for parent, chance in enumerate(births(rule, np.array(counts) / N, pi)):
             for child, victim in itertools.product(range(d), present):
                 inherits = (1 - mu) * (child == parent) + mu * becomes[parent, child]
@@ -130,6 +165,12 @@ def rates(model, counts):
                 T[focal, other] += (1 - mu) * meets * copy_chance(rule, pi[other], pi[focal])
     np.fill_diagonal(T, 0)
     return T
+
+
+def brings_types_back(rule):
+    """By the definition, and not by what the rule says of itself."""
+    model = rn.Model(GAMES["three"], rule, 3)
+    return any(rates(model, corner).any() for corner in 3 * np.eye(3, dtype=int))
 
 
 def generator(model):

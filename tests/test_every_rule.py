@@ -6,7 +6,7 @@ equation on it.
 
 import itertools
 from contextlib import nullcontext
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -21,37 +21,58 @@ from rpsnoise.model.rules.built_in import ALL_RULES
 from rpsnoise.runtime import control
 from rpsnoise.runtime.refusals import Unresolved
 from tests import definition
-from tests.definition import GAMES, within
+from tests.definition import GAMES, brings_types_back, within
 
 HAWK_DOVE = rn.MatrixGame([[-0.6, 0.6], [0, 0.3]])
-every_rule = pytest.mark.parametrize("kind", ALL_RULES, ids=lambda kind: kind.__name__)
+EXAMPLES = [rule for kind in ALL_RULES for rule in definition.examples_of(kind)]
+every_rule = pytest.mark.parametrize("rule", EXAMPLES, ids=lambda rule: rule.name)
 
 
-def model_of(kind, game, N, mu=0.0, **settings):
-    return rn.Model(game, definition.example_of(kind), N, mu, **settings)
-
-
-@every_rule
+@pytest.mark.parametrize("kind", ALL_RULES)
 def test_it_is_exported_and_has_a_title(kind):
     assert getattr(rn, kind.__name__) is kind and kind.__name__ in rn.__all__
     assert kind.title and len(kind.declared()) <= 2
 
 
 @every_rule
+@pytest.mark.parametrize("game", ["three", "group", "function"])
 @pytest.mark.parametrize("mutation", [None, definition.MUTATION])
-def test_its_rates_and_exact_answers_are_those_of_the_definition(kind, mutation):
-    model = model_of(kind, GAMES["three"], 6, 0.1, self_interaction=False, mutation=mutation)
+def test_its_rates_and_exact_answers_are_those_of_the_definition(rule, game, mutation):
+    model = rn.Model(GAMES[game], rule, 6, 0.1, self_interaction=False, mutation=mutation)
     states = lattice(6, 3)
     slow = [definition.rates(model, counts) for counts in states]
     np.testing.assert_allclose(model.rates(states / 6), slow, atol=1e-14)
     shares = rn.stationary(model, method="exact").probability
-    np.testing.assert_allclose(shares @ definition.generator(model), 0, atol=1e-14)
+    Q = definition.generator(model)
+    np.testing.assert_allclose(shares @ Q, 0, atol=1e-14)
+    counts, P = model.transition_matrix()
+    np.testing.assert_array_equal(counts, states)
+    np.testing.assert_allclose(P.toarray(), np.eye(len(Q)) + Q, atol=1e-14)
+    later = rn.ensemble(model, states[9], t_max=2, method="exact").probability[-1]
+    np.testing.assert_allclose(later, np.linalg.matrix_power(P.toarray(), 12)[9], atol=1e-14)
 
 
 @every_rule
-def test_what_it_claims_is_true(kind):
-    model = model_of(kind, GAMES["three"], 100)
-    rule, x = model.rule, np.random.default_rng(1).dirichlet(np.ones(3), 50)
+def test_without_mutation_it_either_absorbs_or_has_a_stationary_state(rule):
+    model = rn.Model(GAMES["three"], rule, 6)
+    if not brings_types_back(rule):
+        with pytest.raises(rn.Refusal, match="stationary needs mu > 0"):
+            rn.stationary(model)
+        assert rn.trajectory(model, [6, 0, 0], method="ibs").absorbed == 0
+        return
+    for question in (rn.absorption, rn.fixation, rn.absorption_map):
+        with pytest.raises(rn.Refusal, match="no type is ever lost for good"):
+            question(model)
+    shares = rn.stationary(model, method="exact").probability
+    np.testing.assert_allclose(shares @ definition.generator(model), 0, atol=1e-14)
+    path = rn.trajectory(model, [6, 0, 0], method="ibs", seed=1)
+    assert path.absorbed is None and path.t[-1] == 500 and path.x.max(axis=0).all()
+
+
+@every_rule
+def test_what_it_claims_is_true(rule):
+    model = rn.Model(GAMES["three"], rule, 100)
+    x = np.random.default_rng(1).dirichlet(np.ones(3), 50)
     pi, T = model.payoffs(x), model.rates(x)
     gain = pi[:, 1] - pi[:, 0]
     forth, back = T[:, 0, 1] / (x[:, 0] * x[:, 1]), T[:, 1, 0] / (x[:, 0] * x[:, 1])
@@ -72,13 +93,16 @@ def test_what_it_claims_is_true(kind):
     if rule.shortcuts.tends_to_imitation:
         steep = model.replace(rule=rule.softened(1e7))
         assert steep.rates(x) == pytest.approx(model.replace(rule=rn.Imitation()).rates(x))
+    if rule.shortcuts.logit:
+        assert T[:, 2, 1] / T[:, 2, 0] == pytest.approx(np.exp(rule.w * gain))
+    assert model.arising.any_type == brings_types_back(rule)
     if (growth := rule.growth(x, pi)) is not None:
         assert x * growth.value == pytest.approx(model.drift(x))
 
 
 @every_rule
-def test_its_range_is_valid_to_the_very_end(kind):
-    model = model_of(kind, GAMES["three"], 100)
+def test_its_range_is_valid_to_the_very_end(rule):
+    model = rn.Model(GAMES["three"], rule, 100)
     bounds = model.rule.bounds(model.payoff_range)
     for name in model.rule.parameters.keys() & {"w", *bounds}:
         above, at_most, below = bounds[name][:3] if name in bounds else (-np.inf, np.inf, np.inf)
@@ -91,8 +115,8 @@ def test_its_range_is_valid_to_the_very_end(kind):
 @every_rule
 @pytest.mark.parametrize("game", [HAWK_DOVE, GAMES["three"]], ids=["two", "three"])
 @pytest.mark.parametrize("mu", [0, 0.1])
-def test_the_drift_vanishes_at_its_fixed_points(kind, game, mu):
-    model, d = model_of(kind, game, 100, mu), game.n_types
+def test_the_drift_vanishes_at_its_fixed_points(rule, game, mu):
+    model, d = rn.Model(game, rule, 100, mu), game.n_types
     points = rn.fixed_points(model)
     assert points
     for point in (point for point in points if point.kind != "not differentiable"):
@@ -107,11 +131,13 @@ def test_the_drift_vanishes_at_its_fixed_points(kind, game, mu):
 
 @every_rule
 @pytest.mark.parametrize("game", [HAWK_DOVE, GAMES["three"]], ids=["two", "three"])
-def test_without_mutation_it_rests_in_the_corners_and_where_the_flow_on_an_edge_turns(kind, game):
-    model, corners = model_of(kind, game, 100), np.eye(game.n_types)
+def test_without_mutation_it_rests_in_the_corners_and_where_the_flow_on_an_edge_turns(rule, game):
+    model, corners = rn.Model(game, rule, 100), np.eye(game.n_types)
     found = np.array([point.x for point in rn.fixed_points(model)])
     at_rest = [corner for corner in corners if not model.drift(corner).any()]
     assert sorted(map(tuple, found[found.max(axis=1) == 1])) == sorted(map(tuple, at_rest))
+    if brings_types_back(rule):  # the flow leaves the edges
+        return
     share = np.linspace(0, 1, 102)[1:-1, None]
     for k, j in itertools.combinations(range(game.n_types), 2):
         signs = np.sign(model.drift(share * corners[k] + (1 - share) * corners[j])[:, k])
@@ -119,10 +145,10 @@ def test_without_mutation_it_rests_in_the_corners_and_where_the_flow_on_an_edge_
         assert on_edge.sum() == np.count_nonzero(np.diff(signs))
 
 
-@every_rule
-def test_the_fate_of_one_mutant_is_that_of_the_definition(kind):
+@pytest.mark.parametrize("rule", [r for r in EXAMPLES if not brings_types_back(r)], ids=str)
+def test_the_fate_of_one_mutant_is_that_of_the_definition(rule):
     N = 6
-    model, states = model_of(kind, GAMES["three"], N, self_interaction=False), lattice(N, 3)
+    model, states = rn.Model(GAMES["three"], rule, N, self_interaction=False), lattice(N, 3)
     with control.scope():  # there may be no abundances
         found = rn.fixation(model)
     Q = definition.generator(model)
@@ -174,6 +200,18 @@ def check_trajectory(method, model, x0):
     return found
 
 
+def check_ensemble(method, model, x0):
+    ask = partial(rn.ensemble, model, x0, t_max=3, points=4, progress=False)
+    found, truth = ask(method=method, runs=4000, seed=1), ask(method="exact")
+    if not found.warnings:
+        share = 0.05 if getattr(METHODS[method], "first_order", False) else 0.01
+        within(found.mean, found.mean_error, truth.mean, bias=share * truth.std + 1e-12)
+        within(found.std, found.std_error, truth.std, bias=share * truth.std + 1e-12)
+        within(found.fixed, found.fixed_error, truth.fixed, bias=0.005)
+        assert (4.5 * found.std_error[-1] < 0.1 * truth.std[-1]).any()
+    return found
+
+
 QUESTIONS = {
     "absorption": (check_absorption, [("three", 126, 0, (42, 42, 42)), ("two", 400, 0, (2, 398))]),
     "stationary": (
@@ -181,27 +219,40 @@ QUESTIONS = {
         [("two", 2000, 0.1, None), ("three", 126, 0.1, None), ("three", 9, 1e-9, None)],
     ),
     "trajectory": (check_trajectory, [("two", 10**6, 0.02, (0.3, 0.7))]),
+    "ensemble": (check_ensemble, [("two", 1000, 0, (400, 600)), ("three", 150, 0.05, (150, 0, 0))]),
 }
 
 
-def lacks_stable_point(kind, game, mu):
-    """Almost without mutation three types spiral outwards; under imitation their drift jumps."""
-    return game == "three" and (mu < 1e-6 or kind is rn.Imitation)
+def lacks_stable_point(rule, game, mu):
+    """Almost without mutation three types spiral outwards, unless the rule stirs them. Where a
+    rule jumps, their drift does."""
+    spirals = mu < 1e-6 and not brings_types_back(rule)
+    return game == "three" and (spirals or rule.steepness == np.inf)
 
 
 @pytest.mark.slow
 @every_rule
 @pytest.mark.parametrize("method", METHODS)
-def test_each_method_agrees_with_the_master_equation_or_says_that_it_cannot(kind, method):
+def test_each_method_agrees_with_the_master_equation_or_says_that_it_cannot(rule, method):
     vouched = 0
     for question, (check, cases) in QUESTIONS.items():
         for game, N, mu, x0 in cases if METHODS[method].answers(question) else ():
-            model = model_of(kind, GAMES[game], N, mu)
-            refuses = method == "linear" and lacks_stable_point(kind, game, mu)
-            expected = pytest.raises(Unresolved, match="stable") if refuses else nullcontext()
+            model = rn.Model(GAMES[game], rule, N, mu)
+            if brings_types_back(rule) and question == "absorption":
+                continue
+            if brings_types_back(rule) and mu < 1e-6:
+                model = model.replace(mu=0, N=126)
+            expected = nullcontext()
+            if method == "linear" and lacks_stable_point(rule, game, mu):
+                expected = pytest.raises(Unresolved, match="stable")
+            if method == "rare" and brings_types_back(rule):
+                expected = pytest.raises(rn.Refusal, match="brings absent types back")
             with control.scope(), expected:
                 vouched += not check(method, model, x0).warnings
-    assert vouched > (3 if method in ("leap", "ibs", "exact") else 0)
+    if method in ("leap", "ibs", "exact"):
+        assert vouched > 4
+    elif method != "rare" or not brings_types_back(rule):
+        assert vouched
 
 
 def test_the_exponential_moran_process_has_its_published_values():

@@ -8,14 +8,16 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = "model runtime kernels methods analysis pages files surveys figures widgets app".split()  # noqa: SIM905
+CONVENIENCES = {("plot", "figures"), ("transition_matrix", "methods")}
+"""The methods that may import from a higher layer, when they are called."""
 
 
 def imports(file):
-    """What a file imports from the package, as (layer, names after it, inside a `plot` method)."""
+    """What a file imports from the package, as (layer, names after it, enclosing function)."""
     package = file.relative_to(ROOT).parts[:-1]
     tree = ast.parse(file.read_text(encoding="utf-8"))
-    plots = [n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef) and n.name == "plot"]
-    in_plot = {node for plot in plots for node in ast.walk(plot)}
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    inside = {node: function.name for function in functions for node in ast.walk(function)}
     for node in ast.walk(tree):
         if not isinstance(node, ast.Import | ast.ImportFrom):
             continue
@@ -28,7 +30,7 @@ def imports(file):
             if top == "rpsnoise":
                 # The package itself holds what the layers up to `files` export.
                 layer = rest[0] if rest and rest[0] in LAYERS else "files"
-                yield layer, rest[1:], node in in_plot
+                yield layer, rest[1:], inside.get(node)
 
 
 def crossings():
@@ -42,8 +44,8 @@ def test_imports_run_one_way():
     assert ("analysis", "model") in {(own, other) for _, own, other, _, _ in crossings()}
     upwards = [
         (file.name, other)
-        for file, own, other, _, in_plot in crossings()
-        if LAYERS.index(own) < LAYERS.index(other) and not (in_plot and other == "figures")
+        for file, own, other, _, function in crossings()
+        if LAYERS.index(own) < LAYERS.index(other) and (function, other) not in CONVENIENCES
     ]
     assert upwards == []
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..methods.choice import AUTO, FALLBACK, candidates, method_for, refuse_dt
 from ..methods.declaration import Solver
 from ..methods.estimates import Estimate, with_logarithms
+from ..methods.existence import require_losses
 from ..methods.sampling.absorbing_runs import AbsorbingRuns, Tally
 from ..methods.sampling.long_runs import long_runs
 from ..methods.sampling.samplers import Sampler
@@ -169,8 +170,8 @@ def absorption(
     Raises
     ------
     Refusal
-        If the model has mutation, if a solver cannot vouch for its answer, or if without `t_max`
-        a run outlasts both 10⁶ and 100 N generations.
+        If mutation or the rule brings lost types back, if a solver cannot vouch for its answer, or
+        if without `t_max` a run outlasts both 10⁶ and 100 N generations.
 
     Warns
     -----
@@ -274,6 +275,7 @@ def is_rough(found: Absorption) -> bool:
 def refuse_mutation(model: Model) -> None:
     """Absorption is a question about a population in which no lost type returns."""
     if isinstance(model, Model) and model.arising.any_type:
+        require_losses(model)
         raise Refusal(
             f"absorption needs mu = 0, not {model.mu:g}, since mutation brings lost types back: "
             "use model.replace(mu=0)"

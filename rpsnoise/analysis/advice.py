@@ -65,7 +65,8 @@ def _others(question: str, model: Model, x: np.ndarray | None, but: str) -> list
     """The methods that apply and that fit into this machine."""
     effort = choice.ANY._replace(memory=machine.free_memory())
     found = choice.candidates(question, model, effort, x) if _applies(question, model) else []
-    return [method for method in found if method.name != but]
+    # What a solver needs for an ensemble depends on the times, which are not known here.
+    return [each for each in found if each.name != but and (each.samples or question != "ensemble")]
 
 
 def _recommendation(

@@ -166,7 +166,10 @@ def first_passage(
         if isinstance(chosen, Solver):
             refuse_t_max(chosen, t_max)
         if not chosen.answers(question):
-            raise Refusal(f"method={name!r} finds only the first extinction: below=0 with mu = 0")
+            raise Refusal(
+                f"method={name!r} finds only the first extinction: below=0 with mu = 0, under a "
+                "rule that brings no type back"
+            )
         found = passage.decided(model, x)
         if found is None and isinstance(chosen, Solver):
             solve = partial(chosen.solve, question, model, x, passage)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..methods.existence import require_losses
 from ..methods.master_equation import extended_range, invasion, rare_mutations
 from ..model.model import Model
 from ..runtime import control, parallel
@@ -94,7 +95,8 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     Raises
     ------
     Refusal
-        If N is too large for the memory, or w so large that it magnifies rounding errors.
+        If the rule brings absent types back, if N is too large for the memory, or if w is so large
+        that it magnifies rounding errors.
 
     Warns
     -----
@@ -117,6 +119,9 @@ def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
     >>> print(result.probability[0, 1].round(4))
     0.8645
     """
+    if isinstance(model, Model):
+        with advice.in_refusals("stationary", model, None, opening="Or ask for stationary with"):
+            require_losses(model)
     try:
         return with_warnings(lambda: parallel.gather([partial(_solve, model)], 1, progress)[0])
     except Refusal:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.flow import equilibria, stability
+from ..methods.flow import continua, nash, stability
 from ..model.model import Model
 from ..model.plottable import Plottable
 from .model_check import check_model
@@ -27,9 +27,17 @@ class FixedPoint:
         first, and NaN where the drift has no derivative.
     kind : str
         "stable node", "stable focus", "unstable node", "unstable focus", "saddle", "centre",
-        "degenerate", "not differentiable" or "continuum".
+        "not differentiable" or "continuum". With an eigenvalue of zero it is "unstable" if another
+        is positive, and "degenerate" if none is. A continuum that attracts in one part and repels
+        in another is listed in these parts, each with the eigenvalues of its `x`.
     points : ndarray, (m, d)
         States that lie on the continuum; otherwise just `x`.
+    nash : bool or None
+        Whether it is a Nash equilibrium: no type earns more against it than it does itself.
+    ess : bool or None
+        Whether it is an evolutionarily stable strategy, against every mixed one. Both are about the
+        game alone, so a point that mutation or logit choice has shifted is neither. None is
+        undecided, as for a continuum that is Nash only in part.
 
     Examples
     --------
@@ -42,37 +50,55 @@ class FixedPoint:
     eigenvalues: np.ndarray
     kind: str
     points: np.ndarray = field(repr=False)
+    nash: bool | None = None
+    ess: bool | None = None
 
     def __repr__(self) -> str:
         x = ", ".join(f"{value:.6g}" for value in self.x)
         if self.kind == "continuum":
-            return f"<continuum of fixed points through ({x})>"
+            return f"<{kind_in_words(self)} of fixed points through ({x}){verdict(self)}>"
         if self.kind == "not differentiable":
-            return f"<fixed point at ({x}), not differentiable>"
+            return f"<fixed point at ({x}), not differentiable{verdict(self)}>"
         rates = ", ".join(f"{z if z.imag else z.real:.4g}" for z in self.eigenvalues)
-        return f"<{self.kind} at ({x}), eigenvalues {rates}>"
+        return f"<{self.kind} at ({x}), eigenvalues {rates}{verdict(self)}>"
+
+
+def kind_in_words(point: FixedPoint) -> str:
+    """Its `kind`, and for a continuum whether it attracts or repels."""
+    if point.kind != "continuum":
+        return point.kind
+    return ["", "repelling ", "attracting "][continua.tendency(point.eigenvalues)] + point.kind
+
+
+def verdict(point: FixedPoint) -> str:
+    """What game theory says of it, to follow its other attributes; empty if it is neither."""
+    return ", Nash" * bool(point.nash) + ", ESS" * bool(point.ess)
 
 
 class FixedPoints(list[FixedPoint], Tabular, Plottable):
     """A list of fixed points that knows its `model`, and so can be drawn and put in a table.
 
     The table has the `kind`, the frequencies `x[name]`, the complex `eigenvalue[0]` and so on
-    (largest real part first, per generation), and the model's settings.
+    (largest real part first, per generation), `nash`, `ess`, and the model's settings.
     """
 
     def __init__(self, points: Iterable[FixedPoint], model: Model) -> None:
         super().__init__(points)
         self.model = model
 
-    def _columns(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         labels = self.model.game.labels
         eigenvalues = np.reshape([point.eigenvalues for point in self], (-1, len(labels) - 1))
-        data = {
+        return {
             "kind": [point.kind for point in self],
             **by_type("x", labels, [point.x for point in self]),
             **{f"eigenvalue[{i}]": column for i, column in enumerate(eigenvalues.T)},
+            "nash": [point.nash for point in self],
+            "ess": [point.ess for point in self],
         }
-        return with_settings(data, self.model, {})
+
+    def _columns(self) -> dict[str, Any]:
+        return with_settings(self._data(), self.model, {})
 
 
 def fixed_points(model: Model) -> FixedPoints:
@@ -89,8 +115,8 @@ def fixed_points(model: Model) -> FixedPoints:
     Returns
     -------
     list of FixedPoint
-        Interior points come first and corners last. A line or area of fixed points is one entry
-        of the kind "continuum". The list also has `plot`, `to_frame` and `to_csv`.
+        Interior points come first and corners last. A line or area of fixed points has the kind
+        "continuum". The list also has `plot`, `to_frame` and `to_csv`.
 
     Raises
     ------
@@ -111,17 +137,16 @@ def fixed_points(model: Model) -> FixedPoints:
     --------
     >>> model = rn.Model(rn.MatrixGame([[-1, 2], [0, 1]], ["Hawk", "Dove"]))
     >>> rn.fixed_points(model)[0]
-    <stable node at (0.5, 0.5), eigenvalues -0.1>
+    <stable node at (0.5, 0.5), eigenvalues -0.1, Nash, ESS>
     """
     check_model(model)
-    return FixedPoints([FixedPoint(*point) for point in stability.all_equilibria(model)], model)
+    found = stability.all_equilibria(model)
+    verdicts = nash.verdicts(model.game, [point.points for point in found])
+    return FixedPoints((FixedPoint(*a, *b) for a, b in zip(found, verdicts, strict=True)), model)
 
 
 def _interior(model: Model) -> np.ndarray | None:
-    if model.arising.any_type:
-        isolated, continuum = equilibria.with_mutation_inside(model)
-    else:
-        isolated, continuum = equilibria.on_face(model, list(range(model.game.n_types)))
+    isolated, continuum = stability.interior(model)
     return isolated[0] if len(isolated) == 1 and not len(continuum) else None
 
 

@@ -29,9 +29,11 @@ def check_model(model: Model) -> None:
             )
         elif (change := watch.change()) is not None:
             name = next(iter(change.variables), "s")
-            cure = f"`lambda x, {name}={name}: …`, or make it one of the game's parameters"
-            if owner == "rule":
-                cure = f"`lambda model, focal, {name}={name}: …`"
+            of_rule = "model, focal" if model.rule.pairwise else "x, payoffs"
+            passed = of_rule if owner == "rule" else "x"
+            cure = (
+                f"`lambda {passed}, {name}={name}: …`, or make it one of the {owner}'s parameters"
+            )
             control.warn(
                 f"the {owner}'s function {watch.user} no longer gives what it gave when the "
                 f"{owner} was made: {change}. The answer is for the present value. Functions made "

@@ -91,6 +91,11 @@ class Map(Result):
         return rows
 
 
+def printed_times(count: int) -> np.ndarray:
+    """Which of so many times a printed table shows."""
+    return np.unique(np.linspace(0, count - 1, 5).astype(int))
+
+
 def warn_of_overflow(times: ArrayLike, logarithms: ArrayLike) -> None:
     """Say so if a time reads inf though it is finite."""
     if (np.isinf(times) & np.isfinite(logarithms)).any():
@@ -146,7 +151,7 @@ class Trajectory(Result):
     absorbed: int | None = None
 
     def _rows(self) -> list[list[str]]:
-        shown = np.unique(np.linspace(0, len(self.t) - 1, 5).astype(int))
+        shown = printed_times(len(self.t))
         rows = [["generation", *(f"{t:.6g}" for t in self.t[shown])]]
         for i, label in enumerate(self.model.game.labels):
             name = label + " (takes over)" * (i == self.absorbed)

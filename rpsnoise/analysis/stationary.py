@@ -92,13 +92,14 @@ def stationary(
 ) -> Stationary:
     """The long-run mean, spread and distribution of the frequencies.
 
-    With mutation no type is lost for good. The share of time P(X) that the population spends in
-    a state X then solves Σ P(Y) T(Y → X) = P(X) Σ T(X → Y), summed over its neighbours Y.
+    With mutation, or under a rule such as `Logit`, no type is lost for good. The share of time P(X)
+    that the population spends in a state X then solves Σ P(Y) T(Y → X) = P(X) Σ T(X → Y), summed
+    over its neighbours Y.
 
     Parameters
     ----------
     model : Model
-        The population. It must have a mutation that changes some type.
+        The population. Lost types must come back, by mutation or by the rule.
     x0 : array_like, dict or pandas.Series, optional
         The start, as for `absorption`. A sampler's chains start there, without any types that the
         mutation matrix lets die out for good. "linear" picks its fixed point by it.
@@ -132,7 +133,7 @@ def stationary(
     Raises
     ------
     Refusal
-        If the model has no mutation, or if a solver cannot vouch for its answer.
+        If no lost type ever returns, or if a solver cannot vouch for its answer.
 
     Warns
     -----

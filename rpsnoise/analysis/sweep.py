@@ -33,8 +33,9 @@ def sweep(
     Parameters
     ----------
     question : callable
-        `absorption`, `stationary`, `trajectory`, `fixation`, `fluctuations`, `first_passage` or
-        `quasi_stationary`.
+        `absorption`, `stationary`, `trajectory`, `fixation`, `fluctuations`, `first_passage`,
+        `quasi_stationary`, `ensemble`, `fixed_points` or `limit_cycle`. To average over paths, use
+        `ensemble`: trajectories stop when a type takes over, which biases their average.
     models : iterable of Model
         Such as `Model.grid` makes them.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional

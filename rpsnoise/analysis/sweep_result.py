@@ -13,7 +13,8 @@ from ..model.model import Model
 from ..model.plottable import Plottable
 from ..model.settings import game_settings
 from ..runtime.warning_classes import FailureWarning, Message
-from .result import Result
+from .flow_records import Record
+from .result import Result, Trajectory
 from .table import Tabular, model_columns, text_table, with_settings
 
 
@@ -70,6 +71,9 @@ class Sweep(Sequence, Tabular, Plottable):
     `to_frame` it has one row, with its settings and the reason under `warnings`. The column `model`
     holds each model's place in the sweep.
 
+    A sweep of `fixed_points` or `limit_cycle` is plotted as a bifurcation diagram. It holds None
+    where there is no cycle, and its table has each cycle's `period`, `lowest` and `highest`.
+
     Attributes
     ----------
     seed : int
@@ -95,11 +99,13 @@ class Sweep(Sequence, Tabular, Plottable):
 
     def __getitem__(self, index: Any) -> Any:
         found = self._results[index]
-        return Sweep(found, self.seed) if isinstance(index, slice) else found
+        if isinstance(index, slice):
+            return Sweep(found, self.seed)
+        return found.answer if isinstance(found, Record) else found
 
     def _columns(self) -> dict[str, list]:
         """The results' rows one after the other, with None where a result lacks a column."""
-        numbers = next((result._data() for result in self if isinstance(result, Result)), {})
+        numbers = next((each._data() for each in self._results if isinstance(each, Result)), {})
         tables = [
             {
                 "model": i,
@@ -139,7 +145,7 @@ class Sweep(Sequence, Tabular, Plottable):
         return varied
 
     def _starts(self) -> list[str]:
-        return [result._start_text() if isinstance(result, Result) else "" for result in self]
+        return [each._start_text() if isinstance(each, Result) else "" for each in self._results]
 
     def __repr__(self) -> str:
         varied = self._varied_settings()
@@ -153,8 +159,11 @@ class Sweep(Sequence, Tabular, Plottable):
             for row in table[1:]:
                 rows.append((lead + row + [""] * len(heading))[: len(rows[0])])
                 lead = [""] * len(varied)
-        notes = [f"Warning, models[{i}]: {m}" for i, r in enumerate(self) for m in r.warnings]
-        sampled = any(getattr(result, "seed", None) is not None for result in self)
+        results = self._results
+        notes = [f"Warning, models[{i}]: {m}" for i, r in enumerate(results) for m in r.warnings]
+        if any(isinstance(each, Trajectory) and each.absorbed is not None for each in results):
+            notes.append("Paths stop where a type takes over. For their average, use ensemble.")
+        sampled = any(getattr(result, "seed", None) is not None for result in results)
         title = f"Sweep of {len(self)} models" + f", seed {self.seed}" * sampled
         if len(starts := set(self._starts()) - {""}) == 1:
             title += f", starting from the {starts.pop()}"

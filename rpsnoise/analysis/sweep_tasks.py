@@ -19,9 +19,13 @@ from ..model.model import Model
 from ..runtime import control
 from ..runtime.refusals import AbsorbsTooSlowly
 from .absorption import Absorption, absorption, may_take_a_solver, plan, summarise
+from .ensemble import Ensemble, ensemble
 from .first_passage import FirstPassage, first_passage
 from .fixation import Fixation, fixation
+from .fixed_points import fixed_points
+from .flow_records import CycleRecord, PointsRecord, Record
 from .fluctuations import Fluctuations, fluctuations
+from .limit_cycle import limit_cycle
 from .quasi_stationary import QuasiStationary, quasi_stationary
 from .result import Result, Trajectory, with_warnings
 from .stationary import Stationary, stationary
@@ -39,6 +43,9 @@ QUESTIONS: dict[Question, type[Result]] = {
     fluctuations: Fluctuations,
     first_passage: FirstPassage,
     quasi_stationary: QuasiStationary,
+    ensemble: Ensemble,
+    fixed_points: PointsRecord,
+    limit_cycle: CycleRecord,
 }
 """The questions that can be swept, with the class of their results."""
 
@@ -61,8 +68,10 @@ def runs_per_task(question: Question, options: dict[str, Any]) -> int:
 def _whole_question(question: Question, model: Model, options: dict[str, Any]) -> dict[str, Any]:
     accepted = inspect.signature(question).parameters
     options = {**options, "threads": 1, "progress": False}
-    with control.scope():
+    with control.scope() as messages:
         result = question(model, **{name: options[name] for name in options if name in accepted})
+    if issubclass(kind := QUESTIONS[question], Record):
+        return {**kind.fields_of(result), "warnings": messages}
     return {name: value for name, value in vars(result).items() if name != "model"}
 
 

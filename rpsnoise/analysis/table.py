@@ -23,23 +23,30 @@ if TYPE_CHECKING:
 _RESULT_COLUMNS = ("method", "x0", "dt", "seed", "warnings", "t", "time")
 
 
+def _prefixed(model: Model, name: str) -> str:
+    return f"{'rule' if name in model.rule.parameters else 'game'}.{name}"
+
+
 def model_columns(model: Model) -> dict[str, Any]:
     """The settings of a model, as columns. A matrix stands in full up to 10 types.
 
-    A game's parameter that has the name of a result's column, such as t, is called "game.t".
+    A parameter that has the name of a result's column, such as t, is called "game.t" or "rule.t".
     `model.replace` understands that name too.
     """
     game, rule = model.game, model.rule
     description = repr(game)
     if isinstance(game, MatrixGame) and game.n_types > 10:
         description += f" sha256:{game_digest(game)}"
-    settings = list(model_settings(model).items())
-    of_game = dict(settings[: len(game_settings(game))])
+    settings = [
+        (_prefixed(model, name) if name in _RESULT_COLUMNS else name, value)
+        for name, value in model_settings(model).items()
+    ]
+    of_game = len(game_settings(game))
     columns = {
         "game": description,
-        **{f"game.{name}" if name in _RESULT_COLUMNS else name: of_game[name] for name in of_game},
-        "rule": repr(rule) if rule.user_function else type(rule).__name__,
-        **dict(settings[len(of_game) :]),
+        **dict(settings[:of_game]),
+        "rule": rule.name,
+        **dict(settings[of_game:]),
         "self_interaction": model.self_interaction,
     }
     if model.mutation is not None:
@@ -52,11 +59,11 @@ def with_settings(
 ) -> dict[str, Any]:
     """The columns of `data`, of the model's settings, and of `origin`: how the data were found.
 
-    A game's parameter whose name is taken, such as "mean", becomes "game.mean".
+    A parameter whose name is taken, such as "mean", becomes "game.mean" or "rule.mean".
     """
     taken = {"model", *data, *origin}  # a sweep numbers its models in the column "model"
     settings = {
-        f"game.{name}" if name in taken else name: value
+        _prefixed(model, name) if name in taken else name: value
         for name, value in model_columns(model).items()
     }
     return {**data, **settings, **origin}

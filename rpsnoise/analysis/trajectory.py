@@ -70,6 +70,10 @@ def trajectory(
     ResultWarning
         If the method or its step does not suit the model.
 
+    See Also
+    --------
+    ensemble : The mean over many paths. An average of trajectories is biased, since they stop.
+
     References
     ----------
     Traulsen, Claussen and Hauert (2012), Phys. Rev. E 85, 041901, figure 2.

@@ -21,7 +21,7 @@ from ..widgets.work.warm_up import compute_panels
 # Kernels have variants for few and many types, for kinds of rule, and for the precision that N
 # needs. Beyond that, all games and rules share their code.
 _TYPE_COUNTS = (2, 3, 4, 5)
-_RULES = (rn.LocalUpdate(), rn.Imitation(), rn.Moran(0.1))
+_RULES = (rn.LocalUpdate(), rn.Imitation(), rn.Moran(0.1), rn.Logit())
 _SMALL = 10
 _SIZES = (_SMALL, 1000, 10**8)
 
@@ -32,6 +32,8 @@ def warm_up() -> None:
     with control.scope():  # Keeps the warnings that such short runs earn off the screen.
         for model in _models():
             _ask_every_method(model)
+            if model.rule.revises:  # where each type has chances of its own
+                _ask_every_method(model.replace(self_interaction=False))
     for page, group in itertools.groupby(scenarios(), lambda scenario: scenario.page):
         print(f"Computing the presets of the page '{page}' ...", flush=True)
         for scenario in group:
@@ -66,14 +68,15 @@ def _ask_every_method(model: rn.Model) -> None:
         rn.trajectory: model,
         rn.absorption: model,
         rn.stationary: model.replace(mu=0.2),
+        rn.ensemble: model,
     }
     for question, asked in questions.items():
         for name in names_for(question.__name__):
             sampled = isinstance(METHODS[name], Sampler)
             options: dict[str, object] = {"method": name, "seed": 0, "progress": False}
-            if sampled or question is rn.trajectory:
+            if sampled or question in (rn.trajectory, rn.ensemble):
                 options["t_max"] = min(1, 10_000 / model.N)
-            if sampled and question is rn.absorption:
+            if sampled and question in (rn.absorption, rn.ensemble):
                 options["runs"] = 2
             if sampled or model.N == _SMALL:
                 with suppress(Refusal):

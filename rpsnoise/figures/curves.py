@@ -1,6 +1,7 @@
 """Curves of a sweep's results against the setting that varies, one for each value of the others."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import cycle
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
@@ -135,6 +136,7 @@ class Curves(Generic[R]):
     def __init__(self, results: Sequence[R | Failure], types: Sequence[int] = ()) -> None:
         self._results = results
         self.found = [result for result in results if not isinstance(result, Failure)]
+        self.failed = np.array([isinstance(result, Failure) for result in results])
         self.arrangement = arrange([result.model for result in results])
         names = zip(*(result.model.game.labels for result in self.found), strict=True)
         self.labels = [
@@ -145,6 +147,12 @@ class Curves(Generic[R]):
         self.several = len(self.arrangement.curves) > 1
         """Whether a second setting varies, so that each type has several curves."""
         self._origin = origin(self.found)
+
+    @property
+    def whole_axis(self) -> Axis:
+        """The horizontal axis, with all the models in view, whether they have marks or not."""
+        axis, x, _, _ = self.arrangement
+        return replace(axis, holds=(x.min(), x.max()))
 
     def table(self, read: Callable[[R], ArrayLike]) -> np.ndarray:
         """What `read` takes from each result, with NaN for the models that failed."""
@@ -210,8 +218,8 @@ class Curves(Generic[R]):
             keys.append(Key(doubtful.reason, MUTED, marker="circle", filled=False))
         if any(isinstance(mark, Band) for mark in marks):
             keys.append(SPREAD_KEY)
-        if len(self.found) < len(self._results):
-            marks.append(Missing(layout.x[[isinstance(r, Failure) for r in self._results]]))
+        if self.failed.any():
+            marks.append(Missing(layout.x[self.failed]))
             keys.append(Key("no result", MUTED, marker="missing"))
         frame = Chart(layout.axis, axis)
         return Plot("sweep", frame, marks, keys, layout.note, origin=self._origin)

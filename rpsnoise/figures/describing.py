@@ -5,9 +5,11 @@ from typing import Any
 
 from ..analysis.absorption import Absorption
 from ..analysis.absorption_map import AbsorptionMap
+from ..analysis.ensemble import Ensemble
 from ..analysis.first_passage import FirstPassage
 from ..analysis.fixation import Fixation
 from ..analysis.fixed_points import FixedPoints
+from ..analysis.flow_records import CycleRecord, PointsRecord
 from ..analysis.fluctuations import Fluctuations
 from ..analysis.noise_map import NoiseMap
 from ..analysis.quasi_stationary import QuasiStationary
@@ -18,6 +20,8 @@ from ..model.inputs.chosen_types import Types, chosen_types
 from ..model.model import Model
 from . import (
     absorption,
+    bifurcation,
+    ensemble,
     fixation,
     fluctuations,
     maps,
@@ -37,6 +41,7 @@ _SINGLE: dict[type[Result], Callable[[Any, Sequence[int]], list[Plot]]] = {
     QuasiStationary: quasi_stationary.plots,
     Fixation: fixation.plots,
     Fluctuations: fluctuations.plots,
+    Ensemble: ensemble.plots,
     NoiseMap: lambda result, _: maps.noise_plots(result),
     AbsorptionMap: maps.absorption_plots,
 }
@@ -49,6 +54,9 @@ _SWEPT: dict[type[Result], Callable[[Curves], list[Plot]]] = {
     QuasiStationary: quasi_stationary.sweep_plots,
     Fixation: fixation.sweep_plots,
     Fluctuations: fluctuations.sweep_plots,
+    Ensemble: ensemble.sweep_plots,
+    PointsRecord: bifurcation.fixed_point_plots,
+    CycleRecord: bifurcation.cycle_plots,
 }
 
 
@@ -59,11 +67,11 @@ def describe(subject: object, types: Types = None) -> list[Plot]:
     if isinstance(subject, FixedPoints):
         shown = chosen_types("types", types, subject.model.game.labels)
         return [portrait.fixed_point_plot(subject, shown)]
-    members = subject if isinstance(subject, Sweep) else [subject]
+    members = subject._results if isinstance(subject, Sweep) else [subject]
     found: list[Any] = [result for result in members if not isinstance(result, Failure)]
     if not found:
         raise ValueError("this sweep has no result to plot")
-    if (kind := type(found[0])) not in _SINGLE:
+    if (kind := type(found[0])) not in _SINGLE | _SWEPT:
         raise TypeError(
             "result must come from trajectory, absorption, stationary, sweep or another question, "
             f"or be a Model, not {subject!r:.80}"
@@ -72,5 +80,5 @@ def describe(subject: object, types: Types = None) -> list[Plot]:
         raise ValueError("the models of this sweep differ in their number of types: plot a slice")
     shown = chosen_types("types", types, found[0].model.game.labels)
     if isinstance(subject, Sweep):
-        return _SWEPT[kind](Curves(subject, shown))
+        return _SWEPT[kind](Curves(subject._results, shown))
     return _SINGLE[kind](subject, shown)

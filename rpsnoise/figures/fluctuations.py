@@ -9,11 +9,12 @@ from ..analysis.fluctuations import Fluctuations
 from ..model.naming import short
 from .common import MOST_KEYS, frequency_of, simplex, spans_decades, type_keys
 from .curves import Curves
+from .densities import DENSITY
 from .description import Axis, Chart, Key, Plot
 from .geometry import corners, ellipse, project
 from .marks import Ink, Line, Mark, Points
 from .settings import model_names, origin
-from .stationary import DENSITY, SPREAD
+from .stationary import SPREAD
 
 OMEGA = Axis("angular frequency", "ω", "per generation")
 POWER = Axis("power spectrum", "S", "generations")

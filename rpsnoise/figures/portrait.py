@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.fixed_points import FixedPoint, FixedPoints, fixed_points
+from ..analysis.fixed_points import FixedPoint, FixedPoints, fixed_points, kind_in_words, verdict
 from ..analysis.trajectory import trajectory
 from ..model.inputs.simplex import lies_on
 from ..model.model import Model
@@ -34,20 +34,24 @@ class _Symbol(NamedTuple):
     size: float = 1.0
 
 
-_SYMBOLS = {
+SYMBOLS = {
     "stable": _Symbol(TEXT, "circle", filled=True),
     "unstable": _Symbol(TEXT, "circle", filled=False),
     "saddle": _Symbol(TEXT, "diamond", filled=False),
     "centre": _Symbol(MUTED, "circle", filled=True),
     "undecided": _Symbol(TEXT, "square", filled=False),
     "continuum": _Symbol(MUTED, "square", filled=True, size=0.35),
+    "attracting continuum": _Symbol(TEXT, "square", filled=True, size=0.5),
+    "repelling continuum": _Symbol(MUTED, "square", filled=False, size=0.5),
 }
 
 
-def _group(point: FixedPoint) -> str:
+def group_of(point: FixedPoint) -> str:
     """Its entry in the legend. Where linearising decides nothing, stability is undecided."""
+    if point.kind == "continuum":
+        return kind_in_words(point)
     first_word = point.kind.split()[0]
-    return first_word if first_word in _SYMBOLS else "undecided"
+    return first_word if first_word in SYMBOLS else "undecided"
 
 
 def point_marks(
@@ -56,18 +60,16 @@ def point_marks(
     """The symbols of the points on a face, with the stable ones on top, and their legend."""
     marks: list[Mark] = []
     keys: list[Key] = []
-    for group, symbol in _SYMBOLS.items():
-        own = [
-            x[list(face)]
-            for p in points
-            if _group(p) == group
-            for x in p.points
-            if lies_on(face, x)
-        ]
-        if len(states := np.array(own[:_MOST_POINTS])):
+    for group, symbol in SYMBOLS.items():
+        by_name: dict[str, list[np.ndarray]] = {}  # a tooltip shows the name of a mark
+        for point in points:
+            for x in point.points[lies_on(face, point.points)] if group_of(point) == group else ():
+                by_name.setdefault(group + verdict(point), []).append(x[list(face)])
+        for name, own in by_name.items():
+            states = np.array(own[:_MOST_POINTS])
             x, y = (states[:, 0], 0 * states[:, 0]) if states.shape[1] == 2 else project(states).T
-            marks.insert(0, Points(x, y, *symbol[:3], size * symbol.size, name=group))
-            keys.append(Key(group, symbol.ink, None, symbol.marker, symbol.filled))
+            marks.insert(0, Points(x, y, *symbol[:3], size * symbol.size, name=name))
+        keys += [Key(group, symbol.ink, None, symbol.marker, symbol.filled)] * bool(by_name)
     return marks, keys
 
 
@@ -138,7 +140,7 @@ def fixed_point_plot(points: FixedPoints, types: Sequence[int]) -> Plot:
     """The points among the states; with too many types to draw, the stable ones' frequencies."""
     model = points.model
     if model.game.n_types > MOST_CORNERS:
-        stable = [point.x[list(types)] for point in points if _group(point) == "stable"]
+        stable = [point.x[list(types)] for point in points if group_of(point) == "stable"]
         places = np.arange(len(types), dtype=float)
         dots = [Points(places, x, Ink("path", i)) for i, x in enumerate(stable)]
         frame = Chart(type_axis(model.game.labels, types), Axis("frequency", holds=(0,)))

@@ -11,6 +11,7 @@ from . import stationary
 from .absorption import time_axis
 from .common import frequency_of, simplex, type_axis
 from .curves import Curves, Series
+from .densities import DENSITY
 from .description import Axis, Chart, Key, Plot
 from .geometry import mesh_of, project
 from .marks import PATH, Bars, Heatmap, Ink, Line, Mark, Points
@@ -50,7 +51,7 @@ def _on_interval(result: QuasiStationary) -> Plot:
     marks: list[Mark] = [Line(x, y, PATH, log_y=logs)]
     if len(x) <= 41:
         marks.append(Points(x, y, PATH, size=0.7, log_y=logs))
-    frame = Chart(frequency_of(result.model.game.labels), replace(stationary.DENSITY, log=True))
+    frame = Chart(frequency_of(result.model.game.labels), replace(DENSITY, log=True))
     return Plot("density", frame, marks, origin=origin([result]))
 
 

@@ -103,7 +103,7 @@ def _parameter_titles(games: Sequence[Game]) -> dict[str, str]:
 
 def _numbers(model: Model, titles: Mapping[str, str]) -> dict[str, Setting]:
     """What each of `model_settings(model)` is called in a figure."""
-    declared = model.rule.declared()
+    declared = model.rule.declarations
     of_game = [
         Setting("", f"game.{name}") if name in declared else Setting(titles[name], symbol(name))
         for name in game_settings(model.game)

@@ -7,66 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..analysis.stationary import Stationary
-from .common import frequency_of, point_for_each_type, simplex, type_axis
+from .common import point_for_each_type, type_axis
 from .curves import Curves
+from .densities import on_interval, on_triangle
 from .description import Axis, Chart, Key, Plot
-from .geometry import TRIANGLE, mesh_of
-from .marks import Band, Bars, Heatmap, Ink, Line, Mark, Points, Text
-from .scales import Scale
+from .marks import Band, Bars, Ink, Mark
 from .settings import origin
-from .style import type_marker
 
 MEAN = Axis("mean frequency", holds=(0, 1))
 SPREAD = Axis("s.d. of the frequency", holds=(0,))
-DENSITY = Axis("probability density")
 
 _MOST_SPREADS = 30
-
-
-def _needs_logarithm(states: np.ndarray, probability: np.ndarray) -> bool:
-    """Whether a linear scale would show only the boundary, or only a peak that holds little."""
-    on_boundary = probability[(states == 0).any(axis=1)].sum()
-    too_pale = probability[probability < 0.1 * probability.max()].sum()
-    return bool(on_boundary > 0.3 or too_pale > 0.25)
-
-
-def _lowest_shown(probability: np.ndarray) -> float:
-    """The lower end of a logarithmic scale that shows where 99.9 % of the time is spent."""
-    ordered = np.sort(probability)
-    lowest = ordered[np.searchsorted(ordered.cumsum(), 0.001 * ordered.sum())]
-    return float(np.clip(lowest, 1e-8 * ordered[-1], 1e-3 * ordered[-1]))
-
-
-def _on_triangle(result: Stationary, states: np.ndarray, probability: np.ndarray) -> Plot:
-    label = f"probability of each {'state' if mesh_of(states) == result.model.N else 'cell'}"
-    values, scale = probability, Scale(0, probability.max(), "density")
-    if _needs_logarithm(states, probability):
-        values = np.log10(probability.clip(lowest := _lowest_shown(probability)))
-        scale = Scale(np.log10(lowest), values.max(), "density", log=True)
-    marks: list[Mark] = [Heatmap(values, scale, label, smooth=False)]
-    # A corner is a speck in the picture, however much time is spent there.
-    for i, place in enumerate(TRIANGLE):
-        if (share := probability[states[:, i] == 1].sum()) >= 0.02:
-            ink, size = Ink("type", i), 0.8 + 1.4 * np.sqrt(share)
-            marks.append(Points(place[:1], place[1:], ink, type_marker(i), size=size))
-            x, y = place + np.array([[0.03, 0.02], [-0.03, 0.02], [0.03, -0.03]])[i]
-            side = [(1, 1), (-1, 1), (1, 0)][i]
-            marks.append(Text(x, y, f"{100 * share:.0f} %", side=side, small=True))
-    return Plot("density", simplex(result.model.game.labels), marks)
-
-
-def _on_interval(result: Stationary, states: np.ndarray, probability: np.ndarray) -> Plot:
-    """A density, and not each state's probability, so that methods and sizes can be overlaid."""
-    x, density = states[:, 0], probability * (len(states) - 1)
-    axis = replace(DENSITY, holds=(0,))
-    if _needs_logarithm(states, probability):
-        lowest = max(density.min(), 1e-8 * density.max())
-        axis = replace(DENSITY, log=True, limits=(lowest / 2, 2 * density.max()))
-    marks: list[Mark] = [Line(x, density, Ink("path"))]
-    if len(x) <= 41:
-        marks.append(Points(x, density, Ink("path"), size=0.7))
-    frame = Chart(frequency_of(result.model.game.labels), axis)
-    return Plot("density", frame, marks, origin=origin([result]))
 
 
 def _only_corners(result: Stationary) -> bool:
@@ -93,8 +44,10 @@ def plots(result: Stationary, types: Sequence[int]) -> list[Plot]:
     states, probability, d = result.states, result.probability, len(result.mean)
     if states is None or probability is None or d > 3 or _only_corners(result):
         return [moments(result, types)]
-    density = _on_triangle if d == 3 else _on_interval
-    return [density(result, states, probability), moments(result, types)]
+    if d == 3:
+        return [on_triangle(result.model, range(d), states, probability), moments(result, types)]
+    density = on_interval(result.model, range(d), states, probability[None])
+    return [replace(density, origin=origin([result])), moments(result, types)]
 
 
 def sweep_plots(curves: Curves[Any]) -> list[Plot]:

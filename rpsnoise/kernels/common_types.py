@@ -66,7 +66,7 @@ def diffuse(
     order. The two halves of a step take the pairs in opposite orders, which keeps that order.
     """
     rule, d, fixed = setting.rule, len(X), has_fixed_size(X)
-    if has_constant_sum(rule, X) and rule.mutation_to_each == 0:
+    if has_constant_sum(rule, X) and not rule.any_type:
         _diffuse_neutrally(setting, X, common, time, bits, noise)
         return
     if fixed:
@@ -85,7 +85,7 @@ def diffuse(
             # The skewness comes from the slope of the variance, as the flow goes from j to k.
             variance = (meeting * (1 - 0.5 * meeting)) * (X[k] * X[j])
             skew = (0.25 * meeting) * (X[j] - X[k])
-            if rule.mutation_to_each > 0:
+            if rule.any_type:
                 forth = span * mutation(rule, rates, k, j)
                 back = span * mutation(rule, rates, j, k)
                 variance, skew = variance + forth * X[k] + back * X[j], skew + 0.25 * (forth - back)
@@ -115,7 +115,7 @@ def drift(setting: Setting, rates: Rates, common: Rows, out: Rows) -> None:
                 forth, back = copying(rule, rates, k, j)
                 flow = (back - forth) * ((common[k] * x[k]) * (common[j] * x[j]))
                 out[k], out[j] = out[k] + flow, out[j] - flow
-    if rule.mutation_to_each > 0:
+    if rule.any_type:
         for k in range(len(x)):
             for j in range(k):
                 flow = mutation(rule, rates, j, k) * x[j] - mutation(rule, rates, k, j) * x[k]

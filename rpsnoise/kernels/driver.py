@@ -145,7 +145,7 @@ def _serve(
         run = int(space.owner[v, lane])
         state, bits = space.state[v, :, lane], space.bits[v, :, lane]
         if run >= 0:
-            _book(runs, run, state, space.ticks[v, :, lane], setting.rule.mutation_to_each == 0)
+            _book(runs, run, state, space.ticks[v, :, lane], not setting.rule.any_type)
             if stops and runs.status[run] != FAULT and _is_over(setting.limits, state):
                 runs.status[run] = ABSORBED
             runs.moves[run] += setting.block

@@ -57,7 +57,7 @@ def _pair_noise(setting: Setting, x: Rows, bits: Generators, noise: Rows, new: R
 
 @inline
 def _constant_sum(
-    setting: Setting, x: Rows, payoffs: Rows, births: Rows, bits: Generators, noise: Rows, new: Rows
+    setting: Setting, x: Rows, payoffs: Rows, picks: Rows, bits: Generators, noise: Rows, new: Rows
 ) -> None:
     """A step in O(d), with the noise factor (I − x 1ᵀ) diag(√x) or else `_pair_noise`."""
     rule, d = setting.rule, len(x)
@@ -88,26 +88,26 @@ def _constant_sum(
 
 @outline
 def _any_rule(
-    setting: Setting, x: Rows, payoffs: Rows, births: Rows, bits: Generators, noise: Rows, new: Rows
+    setting: Setting, x: Rows, payoffs: Rows, picks: Rows, bits: Generators, noise: Rows, new: Rows
 ) -> None:
     """A step with one noise term for each pair of types, which costs O(d²)."""
     for k in range(len(x)):
         increments(bits, np.sqrt(setting.dt / setting.N), noise[:k])
         new[k] = x[k]
         for j in range(k):
-            gain = transitions.transition(setting.rule, x, payoffs, births, j, k)
-            loss = transitions.transition(setting.rule, x, payoffs, births, k, j)
+            gain = transitions.transition(setting.rule, x, payoffs, picks, j, k)
+            loss = transitions.transition(setting.rule, x, payoffs, picks, k, j)
             flow = (gain - loss) * setting.dt + np.sqrt(np.maximum(gain + loss, 0)) * noise[j]
             new[k], new[j] = new[k] + flow, new[j] - flow
 
 
 def _propose(
-    setting: Setting, x: Rows, payoffs: Rows, births: Rows, bits: Generators, noise: Rows, new: Rows
+    setting: Setting, x: Rows, payoffs: Rows, picks: Rows, bits: Generators, noise: Rows, new: Rows
 ) -> None:
     if setting.rule.constant_sum > 0 and len(setting.rule.mutation) == 0:
-        _constant_sum(setting, x, payoffs, births, bits, noise, new)
+        _constant_sum(setting, x, payoffs, picks, bits, noise, new)
     else:
-        _any_rule(setting, x, payoffs, births, bits, noise, new)
+        _any_rule(setting, x, payoffs, picks, bits, noise, new)
 
 
 @implement(_propose)
@@ -118,15 +118,16 @@ def _choose_factor(setting: NumbaObject, x: NumbaObject, *others: NumbaObject) -
 @inline
 def move(setting: Setting, x: Rows, bits: Generators, ticks: Rows, work: Rows) -> Mask:
     """One step. A frequency that falls below zero is zero, and the rest is rescaled."""
-    game, rule, births = setting.game, setting.rule, scratch(x, work, 3)
+    game, rule, spare = setting.game, setting.rule, work[3 * len(x) :]
+    picks = spare[game.work_rows :]
     payoffs, new, noise = scratch(x, work, 0), scratch(x, work, 1), scratch(x, work, 2)
     largest, second = x[0], np.zeros_like(x[0])
     for i in range(1, len(x)):
         second = np.maximum(second, np.minimum(largest, x[i]))
         largest = np.maximum(largest, x[i])
-    busy = (ticks[USED] < ticks[ALLOWED]) & (second > (-1.0 if rule.mutation_to_each > 0 else 0.0))
-    valid = evaluate(game, rule, setting.own_share, x, payoffs, births, work[4 * len(x) :])
-    _propose(setting, x, payoffs, births, bits, noise, new)
+    busy = (ticks[USED] < ticks[ALLOWED]) & (second > (-1.0 if rule.any_type else 0.0))
+    valid = evaluate(game, rule, setting.own_share, x, payoffs, picks, spare)
+    _propose(setting, x, payoffs, picks, bits, noise, new)
     total = np.maximum(new[0], 0)
     for i in range(1, len(x)):
         total = total + np.maximum(new[i], 0)

@@ -5,21 +5,25 @@ import numpy as np
 from ..model.games import mean_payoffs
 from ..model.games.mean_payoffs import GameData
 from ..model.rules import transitions
-from ..model.rules.base import RuleData
+from ..model.rules.base import ALL_COPYING, RuleData
 from ..model.user import functions
 from .aliases import Mask, Rows
 from .simd import elementary  # noqa: F401 (it teaches numba the functions that the formulas call)
-from .simd.c_calls import c_gamma, c_payoffs
+from .simd.c_calls import c_gamma, c_rows
 from .simd.compiling import implement, inline, kernel, outline, reordered
 from .simd.disk_cache import NumbaObject
 from .simd.lanes import RowView, only, rows
 
 outline(mean_payoffs.against)
+outline(mean_payoffs.prospects)
 _formula: NumbaObject
 for _formula in (
     mean_payoffs.matrix_payoffs,
+    mean_payoffs.against_the_rest,
     mean_payoffs.payoffs,
     *transitions.FORMULAS,
+    transitions.has_prospects,
+    transitions.pick,
     transitions.mutation_rate,
     transitions.mutants,
     transitions.offspring,
@@ -79,7 +83,14 @@ def _products(factors: NumbaObject, rows: NumbaObject, out: NumbaObject) -> Numb
 
 @implement(functions.call_payoffs)
 def _call_payoffs(function: NumbaObject, x: NumbaObject, out: NumbaObject) -> NumbaObject:
-    return lambda function, x, out: c_payoffs(function, x, out)
+    return lambda function, x, out: c_rows(function, x, x, out)
+
+
+@implement(functions.call_transitions)
+def _call_transitions(
+    function: NumbaObject, x: NumbaObject, payoffs: NumbaObject, out: NumbaObject
+) -> NumbaObject:
+    return lambda function, x, payoffs, out: c_rows(function, x, payoffs, out)
 
 
 @implement(functions.call_gamma)
@@ -90,7 +101,7 @@ def _call_gamma(
 
 
 @outline
-def _valid(rule: RuleData, x: Rows, payoffs: Rows, births: Rows) -> Mask:
+def _valid(rule: RuleData, x: Rows, payoffs: Rows, picks: Rows) -> Mask:
     """Where the payoffs are finite and give probabilities. γ is tried at its extreme arguments."""
     low, high, blank = payoffs[0], payoffs[0], np.zeros_like(x[0])
     for i in range(len(x)):
@@ -98,8 +109,12 @@ def _valid(rule: RuleData, x: Rows, payoffs: Rows, births: Rows) -> Mask:
         blank = blank + 0 * payoffs[i]  # NaN unless every payoff is finite
     valid = blank == 0
     if not rule.pairwise:
-        for i in range(len(x)):
-            valid = valid & (births[i] >= -1e-12)
+        for k in range(len(x) if rule.stride else 1):
+            for j in range(len(x)):
+                chance = picks[k * rule.stride + j]
+                valid = valid & (chance >= -1e-12)
+                if rule.revises and rule.most_copying == ALL_COPYING:
+                    valid = valid & ((x[j] > 0) | (chance == 0))
     elif not rule.function:
         valid = valid & (np.abs(transitions.gamma(rule, low, high, blank) - 0.5) <= 0.5 + 1e-12)
         if rule.constant_sum == 0:
@@ -107,20 +122,34 @@ def _valid(rule: RuleData, x: Rows, payoffs: Rows, births: Rows) -> Mask:
     return valid
 
 
+@inline
+def _payoffs_and_picks(
+    game: GameData, rule: RuleData, own: float, x: Rows, payoffs: Rows, picks: Rows, work: Rows
+) -> None:
+    mean_payoffs.payoffs(game, x, own, payoffs, work)
+    if not rule.pairwise:
+        if transitions.has_prospects(rule):
+            mean_payoffs.prospects(game, x, own, picks, work)
+        transitions.pick(rule, x, payoffs, picks)
+
+
+def work_rows(game: GameData, rule: RuleData, d: int) -> int:
+    """The rows that `evaluate` needs: its `work`, and after that its `picks`."""
+    return game.work_rows + d * max(rule.stride, 1)
+
+
 def evaluate(
-    game: GameData, rule: RuleData, own: float, x: Rows, payoffs: Rows, births: Rows, work: Rows
+    game: GameData, rule: RuleData, own: float, x: Rows, payoffs: Rows, picks: Rows, work: Rows
 ) -> Mask:
-    """Fill in payoffs and births at x, and say in which lanes they give valid probabilities.
+    """Fill in payoffs and picks at x, and say in which lanes they give valid probabilities.
 
     A pairwise rule on a matrix game was proved valid when the model was made. A user's γ reports
     its own faults, as NaN.
     """
-    mean_payoffs.payoffs(game, x, own, payoffs, work)
+    _payoffs_and_picks(game, rule, own, x, payoffs, picks, work)
     if rule.pairwise and game.kind == mean_payoffs.MATRIX:
         return x[0] >= 0
-    if not rule.pairwise:
-        transitions.parents(rule, x, payoffs, births)
-    return _valid(rule, x, payoffs, births)
+    return _valid(rule, x, payoffs, picks)
 
 
 @implement(evaluate)
@@ -128,7 +157,7 @@ def _evaluate(
     game: NumbaObject, rule: NumbaObject, own: NumbaObject, x: NumbaObject, *others: NumbaObject
 ) -> NumbaObject:
     def small(
-        game: GameData, rule: RuleData, own: float, x: Rows, payoffs: Rows, births: Rows, work: Rows
+        game: GameData, rule: RuleData, own: float, x: Rows, payoffs: Rows, picks: Rows, work: Rows
     ) -> Mask:
         mean_payoffs.matrix_payoffs(game.table, x, own, payoffs)
         return np.zeros_like(x[0]) == 0
@@ -136,7 +165,8 @@ def _evaluate(
     return small if x.size else evaluate
 
 
-def _drift(
+@outline
+def drift_at(
     game: GameData,
     rule: RuleData,
     own: float,
@@ -144,18 +174,17 @@ def _drift(
     scratch: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """The drift A at one state, for the integrator of the flow."""
+    """The drift A at one state, for the integrators of the flow. `scratch` has d rows more than
+    `work_rows`."""
     x, work, drift, d = rows(state, state), rows(scratch, state), rows(out, state), len(state)
-    payoffs, births = work[:d], work[d : 2 * d]
-    mean_payoffs.payoffs(game, x, own, payoffs, work[2 * d :])
-    if not rule.pairwise:
-        transitions.parents(rule, x, payoffs, births)
+    payoffs, picks = work[:d], work[d + game.work_rows :]
+    _payoffs_and_picks(game, rule, own, x, payoffs, picks, work[d:])
     for k in range(d):
         drift[k] = 0.0
         for j in range(k):
-            flow = transitions.transition(rule, x, payoffs, births, j, k)
-            flow = flow - transitions.transition(rule, x, payoffs, births, k, j)
+            flow = transitions.transition(rule, x, payoffs, picks, j, k)
+            flow = flow - transitions.transition(rule, x, payoffs, picks, k, j)
             drift[k], drift[j] = drift[k] + flow, drift[j] - flow
 
 
-drift = kernel(_drift, "drift")
+drift = kernel(drift_at, "drift")

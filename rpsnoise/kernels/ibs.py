@@ -86,14 +86,14 @@ def _mutation_between(mutation: np.ndarray, k: Row, j: Row) -> Row:
 
 @inline
 def move(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -> Mask:
-    """One event in any model.
+    """One event, where the rule picks a type j to spread whoever is replaced.
 
-    Every rule picks a type j to spread and an individual of another type k to be replaced, so an
-    event costs O(d) once the payoffs are known, and one evaluation of γ.
+    That is an individual of another type k. So an event costs O(d) once the payoffs are known,
+    and one evaluation of γ.
     """
     game, rule, N, d = setting.game, setting.rule, setting.N, len(X)
     x, payoffs = scratch(X, work, 0), scratch(X, work, 1)
-    births, offers = scratch(X, work, 2), scratch(X, work, 3)
+    offers, picks = scratch(X, work, 2), work[3 * d + game.work_rows :]
     # Where γ(a, b) + γ(b, a) is constant, a meeting that fails one way is a success the other way.
     # So pairs meet half as often, and no event is wasted. A user's rule may just fail.
     turns = rule.constant_sum > 0
@@ -101,16 +101,16 @@ def move(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -
     copying = rule.no_mutation * (attempt / 2 if turns else 1.0)
     for i in range(d):
         x[i] = X[i] * (1 / N)
-    valid = evaluate(game, rule, setting.own_share, x, payoffs, births, work[4 * d :])
+    valid = evaluate(game, rule, setting.own_share, x, payoffs, picks, work[3 * d :])
     zero = total = np.zeros_like(x[0])
     for i in range(d):
         offer = (
             copying * x[i] + setting.largest_mutation
             if rule.pairwise
-            else transitions.offspring(rule, births, i)
+            else transitions.offspring(rule, picks, 0, i)
         )
         offers[i], total = offer, total + offer * (N - X[i])
-    busy = (ticks[USED] < ticks[ALLOWED]) & (~(total == 0) | (rule.mutation_to_each > 0))
+    busy = (ticks[USED] < ticks[ALLOWED]) & (~(total == 0) | rule.any_type)
 
     # One uniform number picks j, and what is left of it picks an individual of another type.
     left = uniform(draw(bits)) * total
@@ -147,4 +147,35 @@ def move(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -
     change = _unless_late(change, due, busy, ticks)
     for i in range(d):
         X[i] = X[i] + np.where(j == i, change, 0.0) - np.where(k == i, change, 0.0)
+    return busy
+
+
+@inline
+def move_any_pair(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -> Mask:
+    """One event, where each type has its own chances to take up the others. That costs O(d²)."""
+    game, rule, N, d = setting.game, setting.rule, setting.N, len(X)
+    x, payoffs, picks = scratch(X, work, 0), scratch(X, work, 1), work[2 * d + game.work_rows :]
+    for i in range(d):
+        x[i] = X[i] * (1 / N)
+    valid = evaluate(game, rule, setting.own_share, x, payoffs, picks, work[2 * d :])
+    zero = total = np.zeros_like(x[0])
+    for k in range(d):
+        for j in range(d):
+            if j != k:
+                total = total + X[k] * transitions.offspring(rule, picks, k, j)
+    busy = (ticks[USED] < ticks[ALLOWED]) & (~(total == 0) | rule.any_type | ~valid)
+
+    left, loser, winner = uniform(draw(bits)) * total, zero, zero
+    for k in range(d):
+        for j in range(d):
+            if j != k:
+                weight = X[k] * transitions.offspring(rule, picks, k, j)
+                here = (left >= 0) & (weight > 0)
+                loser, winner = np.where(here, k, loser), np.where(here, j, winner)
+                left = left - weight
+
+    due = np.where(valid, ticks[USED] + _wait(total * (1 / N), uniform(draw(bits))), np.nan)
+    change = _unless_late(zero + 1, due, busy, ticks)
+    for i in range(d):
+        X[i] = X[i] + np.where(winner == i, change, 0.0) - np.where(loser == i, change, 0.0)
     return busy

@@ -25,7 +25,7 @@ from .simd.lanes import any_lane, scratch
 from .simd.random_numbers import draw, uniform
 
 SCRATCH_ROWS = 10
-"""Rows of working memory for each type, before those that the payoffs need."""
+"""Rows of working memory for each type, before those that `formulas.evaluate` needs."""
 
 
 @inline
@@ -65,13 +65,14 @@ def _move(
         scratch(state, work, 4),
         scratch(state, work, 5),
         scratch(state, work, 6),
+        work[SCRATCH_ROWS * d + setting.game.work_rows :],
         work[SCRATCH_ROWS * d :],
     )
     stages = Stages(scratch(state, work, 7), scratch(state, work, 8), scratch(state, work, 9))
     zero = present = np.zeros_like(state[0])
     for i in range(d):
         X[i], present = state[i], present + np.where(state[i] > 0, zero + 1, 0.0)
-    busy = (ticks[USED] < ticks[ALLOWED]) & (present > (0 if rule.mutation_to_each > 0 else 1))
+    busy = (ticks[USED] < ticks[ALLOWED]) & (present > (0 if rule.any_type else 1))
     if limited:
         near_limits.sort_out(setting, X, bits, common)
     else:

@@ -19,9 +19,11 @@ class Rates(NamedTuple):
     x: Rows
     payoffs: Rows
     births: Rows
-    """Under birth and death: the probability to be the parent, and then that divided by x."""
+    """Under birth and death: the probability to be the parent, divided by x."""
     mutants: Rows
     """Under birth and death: the probability that a newborn is a mutant of this type."""
+    picks: Rows
+    """What `transitions.pick` gives."""
     work: Rows
 
 
@@ -38,20 +40,30 @@ def _is_pairwise(rule: RuleData, x: Rows) -> bool:
 @inline
 def update_rates(setting: Setting, rates: Rates) -> Mask:
     """Fill in the rates at `rates.x`, and say in which lanes they are valid."""
-    rule, (x, payoffs, births, mutants, work) = setting.rule, rates
-    valid = evaluate(setting.game, rule, setting.own_share, x, payoffs, births, work)
-    if not _is_pairwise(rule, x):
+    rule, (x, payoffs, births, mutants, picks, work) = setting.rule, rates
+    valid = evaluate(setting.game, rule, setting.own_share, x, payoffs, picks, work)
+    if not (_is_pairwise(rule, x) or rule.revises):
         for j in range(len(x)):
-            mutants[j] = transitions.mutants(rule, births, j)
-        for j in range(len(x)):
-            births[j] = np.maximum(births[j], 0) / np.maximum(x[j], 1e-30)
+            mutants[j] = transitions.mutants(rule, picks, j)
+            births[j] = np.maximum(picks[j], 0) / np.maximum(x[j], 1e-30)
     return valid
+
+
+@inline
+def _copied(rule: RuleData, rates: Rates, k: int, j: int) -> Row:
+    """Under a rule that revises: the part of T[k, j] that counts as copying, per x_k x_j."""
+    if rule.most_copying == 0:
+        return np.zeros_like(rates.x[0])
+    per_pair = rates.picks[k * rule.stride + j] / np.maximum(rates.x[j], 1e-30)
+    return rule.no_mutation * np.minimum(per_pair, rule.most_copying)
 
 
 @inline
 def copying(rule: RuleData, rates: Rates, k: int, j: int) -> tuple[Row, Row]:
     """The rates at which k becomes j, and j becomes k, by selection; each per x_k x_j."""
     if not _is_pairwise(rule, rates.x):
+        if rule.revises:
+            return _copied(rule, rates, k, j), _copied(rule, rates, j, k)
         return rule.no_mutation * rates.births[j], rule.no_mutation * rates.births[k]
     meet = rates.x[k] * rates.x[j]
     forth = transitions.gamma(rule, rates.payoffs[j], rates.payoffs[k], meet)
@@ -73,8 +85,11 @@ def copying_either_way(rule: RuleData, rates: Rates, k: int, j: int) -> Row:
 
 @inline
 def mutation(rule: RuleData, rates: Rates, k: int, j: int) -> Row:
-    """The rate per individual at which k becomes j by mutation."""
+    """The rate per individual at which k becomes j without copying, as by mutation."""
     zero = np.zeros_like(rates.x[0])
     if has_fixed_size(rates.x):
         return zero + rule.mutation_to_each
+    if rule.revises:
+        invented = rates.picks[k * rule.stride + j] - rule.most_copying * rates.x[j]
+        return rule.no_mutation * np.maximum(invented, 0) + transitions.mutation_rate(rule, k, j)
     return zero + transitions.mutation_rate(rule, k, j) if rule.pairwise else rates.mutants[j]

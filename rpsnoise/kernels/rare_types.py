@@ -26,7 +26,7 @@ def sort_out(setting: Setting, X: Rows, bits: Generators, common: Rows) -> None:
             X[i] = np.where(rare, np.where(X[i] - whole > chance, whole + 1, whole), X[i])
             common[i] = np.where(rare, total, 1.0)
     else:
-        extinct_at = -1.0 if setting.rule.mutation_to_each > 0 else 0.0
+        extinct_at = -1.0 if setting.rule.any_type else 0.0
         for i in range(len(X)):
             common[i] = np.where(X[i] > extinct_at, total + 1, 0.0)
     # The common types make up for that rounding, and for the rounding errors of earlier steps.
@@ -44,7 +44,7 @@ def event_rate(setting: Setting, rates: Rates, X: Rows, common: Rows) -> Row:
     for k in range(len(X)):
         for j in range(k):
             rate = (copying_either_way(rule, rates, k, j) * (1 / setting.N)) * (X[k] * X[j])
-            if rule.mutation_to_each > 0:
+            if rule.any_type:
                 rate = rate + mutation(rule, rates, k, j) * X[k]
                 rate = rate + mutation(rule, rates, j, k) * X[j]
             total = total + (1 - common[k] * common[j]) * rate
@@ -63,7 +63,7 @@ def carry_out_event(
             counts, meetings = 1 - common[k] * common[j], X[k] * X[j] * (1 / setting.N)
             forth, back = copying(rule, rates, k, j)
             forth, back = forth * meetings, back * meetings
-            if rule.mutation_to_each > 0:
+            if rule.any_type:
                 forth = forth + mutation(rule, rates, k, j) * X[k]
                 back = back + mutation(rule, rates, j, k) * X[j]
             middle = place - counts * np.maximum(forth, 0)

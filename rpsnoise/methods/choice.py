@@ -76,7 +76,7 @@ def outlook(method: Method, question: str, model: Model, x0: ArrayLike | None = 
     if not method.answers(question):
         return Outlook(f"it does not answer {question}")
     d = model.game.n_types
-    if question in ("absorption", *PASSAGES) and x0 is not None:
+    if question in ("absorption", "ensemble", *PASSAGES) and x0 is not None:
         d = len(model.arising.reached_from(x0))
     return method.outlook(question, model, d)
 

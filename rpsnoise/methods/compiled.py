@@ -7,6 +7,7 @@ is called back in Python through the same pointer.
 import ctypes
 import threading
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numba
@@ -17,17 +18,53 @@ from ..kernels import formulas
 from ..model import rates
 from ..model.games import payoff_range
 from ..model.games.mean_payoffs import FUNCTION
+from ..model.inputs.parameters import Parameters
 from ..model.inputs.simplex import frequencies
 from ..model.model import Model
 from ..model.user import functions
 from ..model.user.changes import outer_variables
 from ..runtime import control
 from ..runtime.warning_classes import SlowFunctionWarning
-from .user_functions import CFunction, Pointer, compile_gamma, compile_payoffs
+from . import user_functions
+from .user_functions import CFunction, Pointer
 
 _C_POINTER, _C_SIZE = ctypes.POINTER(ctypes.c_double), ctypes.c_ssize_t
-_GAMMA = ctypes.CFUNCTYPE(None, _C_POINTER, _C_POINTER, _C_POINTER, _C_SIZE)
-_PAYOFFS = ctypes.CFUNCTYPE(None, _C_POINTER, _C_POINTER, _C_SIZE, _C_SIZE)
+_C_FUNCTION = ctypes.CFUNCTYPE(None, *[_C_POINTER] * 4, _C_SIZE, _C_SIZE)
+
+
+class _Call(NamedTuple):
+    """A user's function, and how a kernel calls it: with the rows a and b, to fill `out`."""
+
+    function: Callable[..., Any]
+    parameters: Parameters
+    compile: Callable[[Callable[..., Any], Parameters], CFunction]
+    in_python: Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+    rows_in: int
+    rows_out: int
+
+
+def _game_call(model: Model) -> _Call:
+    payoffs, d = model.game.data.function, model.game.n_types
+
+    def in_python(x: np.ndarray, unused: np.ndarray, out: np.ndarray) -> None:
+        functions.call_payoffs(payoffs, x, out)
+
+    compile_ = user_functions.compile_payoffs
+    return _Call(payoffs.function, model.game.parameters, compile_, in_python, d, d)
+
+
+def _rule_call(model: Model) -> _Call:
+    rule, bound, d = model.rule, model.rule_data.function, model.game.n_types
+    assert rule.user_function is not None
+    call = partial(_Call, rule.user_function, rule.parameters)
+    if rule.revises:
+        transitions = partial(functions.call_transitions, bound)
+        return call(user_functions.compile_transitions, transitions, d, d * d)
+
+    def gamma(model: np.ndarray, focal: np.ndarray, meet: np.ndarray) -> None:
+        meet[:] = functions.call_gamma(bound, model, focal, meet)
+
+    return call(user_functions.compile_gamma, gamma, 1, 1)
 
 
 class _Attempt(NamedTuple):
@@ -44,54 +81,48 @@ _attempts: dict[Hashable, _Attempt] = {}
 _lock = threading.Lock()
 
 
-def _pointer(array: np.ndarray) -> Pointer:
-    return array.ctypes.data_as(_C_POINTER)
-
-
-def _agrees(compiled: CFunction, model: Model, is_gamma: bool) -> bool:
+def _agrees(compiled: CFunction, call: _Call, model: Model) -> bool:
     """Whether the compiled function still gives what Python does: numba freezes globals."""
-    x = np.ascontiguousarray(payoff_range.probes(model.game.n_types)[:, -64:])
-    expected = model.game.column_payoffs(x, 0.0)
-    if is_gamma:
-        a, b, found = expected[0].copy(), expected[1].copy(), x[0] * x[1]
-        expected = functions.call_gamma(model.rule_data.function, a, b, found)
-        _GAMMA(compiled.address)(_pointer(a), _pointer(b), _pointer(found), len(a))
-    else:
-        block = np.vstack([x, np.repeat(model.game.data.table, x.shape[1], axis=1)])
-        _PAYOFFS(compiled.address)(_pointer(x), _pointer(block), *x.shape)
-        found = block[: len(x)]
-    return np.allclose(found, expected, rtol=1e-12, atol=1e-12 * abs(expected).max())
+    x = payoff_range.probes(model.game.n_types)[:, -max(2, min(64, 20_000 // call.rows_out)) :]
+    payoffs, shape = model.game.column_payoffs(x, 0.0), (call.rows_out, x.shape[1])
+    a, b = (payoffs[:1], payoffs[1:2]) if call.rows_in == 1 else (x, payoffs)
+    expected = np.broadcast_to(x[0] * x[1], shape).copy()  # γ is asked only where types meet
+    arrays = [np.array(each, float, order="C") for each in (a, b, expected, _values(call))]
+    call.in_python(a, b, expected)
+    _C_FUNCTION(compiled.address)(*(each.ctypes.data_as(_C_POINTER) for each in arrays), *a.shape)
+    return np.allclose(arrays[2], expected, rtol=1e-12, atol=1e-12 * abs(expected).max())
 
 
-def _compile(function: Callable[..., Any], model: Model, is_gamma: bool) -> _Attempt:
+def _values(call: _Call) -> list[float]:
+    return list(call.parameters.values())
+
+
+def _compile(call: _Call, model: Model) -> _Attempt:
     try:
-        if is_gamma:
-            compiled = compile_gamma(function)
-        else:
-            compiled = compile_payoffs(function, model.game.parameters)
+        compiled = call.compile(call.function, call.parameters)
     except Exception as error:
         lines = [line.strip() for line in str(error).splitlines() if line.strip()]
         obstacle = next((line for line in lines if not line.startswith("Failed in")), repr(error))
-        return _Attempt(function, None, obstacle)
-    if not _agrees(compiled, model, is_gamma):
-        return _Attempt(function, None, "the compiled function gives other values than Python does")
-    return _Attempt(function, compiled)
+        return _Attempt(call.function, None, obstacle)
+    if not _agrees(compiled, call, model):
+        obstacle = "the compiled function gives other values than Python does"
+        return _Attempt(call.function, None, obstacle)
+    return _Attempt(call.function, compiled)
 
 
-def _compile_once(function: Callable[..., Any], model: Model, is_gamma: bool) -> _Attempt:
+def _compile_once(call: _Call, model: Model) -> _Attempt:
     identity: bytes | int
     try:
         # The pickle is the same for each copy of a function that a worker receives.
-        identity = functions.UserFunction("function", function).__getstate__()
+        identity = functions.UserFunction("function", call.function).__getstate__()
     except Exception:
-        identity = id(function)
-    parameters = {} if is_gamma else model.game.parameters
-    kinds = tuple((name, isinstance(value, int)) for name, value in parameters.items())
-    key = identity, is_gamma, kinds, repr(outer_variables(function))
+        identity = id(call.function)
+    kinds = tuple((name, isinstance(value, int)) for name, value in call.parameters.items())
+    key = identity, call.compile, kinds, repr(outer_variables(call.function))
     with _lock:
         attempt = _attempts.pop(key, None)
-        if attempt is None or (attempt.compiled and not _agrees(attempt.compiled, model, is_gamma)):
-            attempt = _compile(function, model, is_gamma)
+        if attempt is None or (attempt.compiled and not _agrees(attempt.compiled, call, model)):
+            attempt = _compile(call, model)
         _attempts[key] = attempt
         if len(_attempts) > 64:
             del _attempts[next(iter(_attempts))]
@@ -103,63 +134,55 @@ class Compiled:
 
     def __init__(self, model: Model, dtype: DTypeLike = np.float64) -> None:
         self._model = model
-        self._alive: list[CFunction] = []
+        self._alive: list[object] = []
         self._errors: list[BaseException] = []
+        self.interpreted = False
+        """Whether kernels call back into Python."""
         game, rule = model.game.data, model.rule_data
         self.game = game._replace(
             table=np.array(game.table, dtype=dtype, order="C"),
             powers=np.array(game.powers, order="C"),
-            function=self._address(game.function.function, False) if game.kind == FUNCTION else 0,
+            function=self._closure(_game_call(model)) if game.kind == FUNCTION else 0,
         )
         self.rule = rule._replace(
-            function=self._address(rule.function, True) if rule.function is not None else 0,
+            function=0 if rule.function is None else self._closure(_rule_call(model)),
             mutation=np.array(rule.mutation, order="C"),
         )
+        self.work_rows = formulas.work_rows(game, rule, model.game.n_types)
 
-    @property
-    def interpreted(self) -> bool:
-        """Whether kernels call back into Python."""
-        return any(isinstance(function, _GAMMA | _PAYOFFS) for function in self._alive)
+    def _closure(self, call: _Call) -> int:
+        """The address of what `kernels.simd.c_calls` calls."""
+        attempt = _compile_once(call, self._model)
+        if (function := attempt.compiled) is not None:
+            address = function.address
+        else:
+            control.warn(
+                f"{functions.UserFunction('function', call.function)} runs in Python, which is "
+                f"slow, because numba cannot compile it: {attempt.obstacle}",
+                SlowFunctionWarning,
+            )
+            self.interpreted, function = True, self._callback(call)
+            address = ctypes.cast(function, ctypes.c_void_p).value
+        closure = np.array([0.0, *_values(call)])
+        closure.view(np.uint64)[0] = address
+        self._alive += function, closure
+        return closure.ctypes.data
 
-    def _address(self, function: Callable[..., Any], is_gamma: bool) -> int:
-        attempt = _compile_once(function, self._model, is_gamma)
-        if attempt.compiled is not None:
-            self._alive.append(attempt.compiled)
-            return attempt.compiled.address
-        control.warn(
-            f"{functions.UserFunction('function', function)} runs in Python, which is slow, "
-            f"because numba cannot compile it: {attempt.obstacle}",
-            SlowFunctionWarning,
-        )
-        callback = self._callback(
-            function if is_gamma else self._model.game.data.function, is_gamma
-        )
-        self._alive.append(callback)
-        return ctypes.cast(callback, ctypes.c_void_p).value or 0
-
-    def _callback(self, function: Callable[..., Any], is_gamma: bool) -> CFunction:
+    def _callback(self, call: _Call) -> CFunction:
         view, errors = np.ctypeslib.as_array, self._errors
 
-        def guarded(out: np.ndarray, work: Callable[[], Any]) -> None:
+        def guarded(a: Pointer, b: Pointer, result: Pointer, _: Pointer, d: int, n: int) -> None:
             # An exception cannot cross the kernel: it sees NaN, and `raise_fault` raises later.
+            out = view(result, (call.rows_out, n))
             try:
                 if not errors:
                     control.check()
-                    work()
-                    return
+                    return call.in_python(view(a, (d, n)), view(b, (d, n)), out)
             except BaseException as error:
                 errors.append(error)
             out[:] = np.nan
 
-        def gamma(model: Pointer, focal: Pointer, meet: Pointer, width: int) -> None:
-            a, b, out = (view(pointer, (width,)) for pointer in (model, focal, meet))
-            guarded(out, lambda: np.copyto(out, functions.call_gamma(function, a, b, out)))
-
-        def payoffs(x: Pointer, result: Pointer, d: int, width: int) -> None:
-            out = view(result, (d, width))
-            guarded(out, lambda: functions.call_payoffs(function, view(x, (d, width)), out))
-
-        return _GAMMA(gamma) if is_gamma else _PAYOFFS(payoffs)
+        return _C_FUNCTION(guarded)
 
     def raise_fault(self, x: np.ndarray, dt: float = 0.0) -> None:
         """Say why a kernel found no valid probabilities at x, or within `dt` generations of it."""
@@ -180,7 +203,7 @@ class Compiled:
 def drift_function(model: Model) -> Callable[[np.ndarray], np.ndarray]:
     """`model.drift` for one state, compiled and without checks of x. For one thread at a time."""
     compiled, d = Compiled(model), model.game.n_types
-    state, scratch, out = np.empty(d), np.empty(2 * d + compiled.game.work_rows), np.empty(d)
+    state, scratch, out = np.empty(d), np.empty(d + compiled.work_rows), np.empty(d)
     arguments = compiled.game, compiled.rule, model.own_share, state, scratch, out
     # Going past the dispatcher saves it from working out the same types at every call.
     entry = formulas.drift.compile(tuple(map(numba.typeof, arguments)))

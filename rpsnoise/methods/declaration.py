@@ -7,7 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..model.model import Model
-from .estimates import Distribution, Estimate, Field, QuasiDistribution
+from .estimates import Distribution, Estimate, Evolution, Field, QuasiDistribution
+from .master_equation.size_limits import Cost
 from .passage import Passage
 
 PASSAGES = "first_passage", "first_extinction"
@@ -72,6 +73,8 @@ class Solver(Method):
     first_extinction: Callable[[Model, np.ndarray], Estimate] | None = None
     """For a solver that has no other `first_passage`."""
     quasi_stationary: Callable[[Model], QuasiDistribution] | None = None
+    ensemble: Callable[[Model, np.ndarray, np.ndarray, Cost | None], Evolution] | None = None
+    """Also takes the times. Its cost depends on them, so it takes the most that it may spend."""
 
     def answers(self, question: str) -> bool:
         in_general = question == "first_extinction" and self.first_passage is not None
@@ -80,7 +83,7 @@ class Solver(Method):
     def solve(
         self, question: str, model: Model, x: np.ndarray | None, passage: Passage | None = None
     ) -> Any:
-        """Call the function for a question that it answers, other than "trajectory"."""
+        """Call the function for a question that it answers, other than those that take times."""
         if question == "quasi_stationary":
             return getattr(self, question)(model)
         if question in PASSAGES and self.first_passage is not None:

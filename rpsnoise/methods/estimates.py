@@ -1,4 +1,4 @@
-"""What a method hands back: an estimate of absorption, or of the stationary state."""
+"""What a method hands back: an estimate of absorption, or of a distribution."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
@@ -179,6 +179,32 @@ class QuasiDistribution(NamedTuple):
     first_lost: np.ndarray
     """The probability that each type is the first to be lost."""
     first_lost_error: np.ndarray
+
+
+class Evolution(NamedTuple):
+    """The distribution at each of several times: what a method gives of an `Ensemble`."""
+
+    mean: np.ndarray
+    mean_error: np.ndarray
+    std: np.ndarray
+    std_error: np.ndarray
+    fixed: np.ndarray
+    fixed_error: np.ndarray
+    survival: np.ndarray
+    survival_error: np.ndarray
+    states: np.ndarray | None
+    probability: np.ndarray | None
+
+
+def steps_until(t: np.ndarray, N: int) -> np.ndarray:
+    """How many steps of the process are complete at the times t, as floats."""
+    return np.floor(t * N * (1 + 1e-15))
+
+
+def share_error(count: np.ndarray, runs: int) -> np.ndarray:
+    """The standard error of count/runs. One more run of each kind keeps it above zero."""
+    guess = (count + 1) / (runs + 2)
+    return np.sqrt(guess * (1 - guess) / runs)
 
 
 def certain_distribution(states: np.ndarray, probability: np.ndarray) -> Distribution:

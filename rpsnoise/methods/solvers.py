@@ -7,7 +7,7 @@ from .declaration import Outlook, Solver
 from .estimates import Distribution, certain_distribution
 from .flow import ode
 from .fokker_planck import fates, forward, linear, survivors
-from .master_equation import exact, lattice_rates, rare_mutations, size_limits, survival
+from .master_equation import exact, lattice_rates, rare_mutations, size_limits, stepping, survival
 
 _NARROW_DENSITY = 10**6
 """From this N on, a stationary density of three types needs the finest grids."""
@@ -19,6 +19,8 @@ _RARE_MUTANTS = 0.01
 def _exact_outlook(question: str, model: Model, d: int) -> Outlook:
     if d == 1:
         return Outlook(sure=True)
+    if question == "ensemble":  # at least
+        return Outlook(lattice_rates.lack_of_digits(model), *stepping.cost_of_matrix(model.N, d))
     if question == "quasi_stationary":
         return Outlook(lattice_rates.lack_of_digits(model), *survival.cost(model.N, d))
     return Outlook(lattice_rates.lack_of_digits(model), *size_limits.cost(model.N, d), sure=True)
@@ -45,6 +47,8 @@ def _pde_outlook(question: str, model: Model, d: int) -> Outlook:
 
 
 def _rare_outlook(question: str, model: Model, d: int) -> Outlook:
+    if model.arising.rule_has_newcomers:
+        return Outlook("the rule brings absent types back")
     if model.arising.mutants > _RARE_MUTANTS:
         return Outlook("mutations are not rare")
     obstacle = lattice_rates.lack_of_digits(model.replace(mu=0.0))
@@ -78,6 +82,7 @@ SOLVERS = (
         stationary=_exact_stationary,
         first_passage=exact.passage_from,
         quasi_stationary=survival.quasi_stationary_state,
+        ensemble=stepping.evolution,
     ),
     Solver(
         name="pde",

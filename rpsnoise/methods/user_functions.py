@@ -1,4 +1,8 @@
-"""Users' own functions, compiled by numba to C functions that a kernel can call."""
+"""Users' own functions, compiled by numba to C functions that a kernel can call.
+
+`kernels.simd.c_calls` has their signature. One serves for all values of the user's parameters, as
+long as the same ones are ints.
+"""
 
 import inspect
 from collections.abc import Callable
@@ -13,21 +17,22 @@ from numba import types
 from ..kernels.simd.disk_cache import Dispatcher
 from ..kernels.simd.mixed_products import MixedProductCompiler
 from ..model.inputs.parameters import Parameters
-from ..model.user.functions import GAMMA_ROUNDING
+from ..model.user.functions import ROUNDING
 
 CFunction: TypeAlias = Any
 """What `numba.cfunc` makes. It has an `address`."""
 Pointer: TypeAlias = Any
 """A C pointer to floats, which is indexed like an array."""
 
-_POINTER, _SIZE = types.CPointer(types.float64), types.intp
+_SIGNATURE = types.void(*[types.CPointer(types.float64)] * 4, types.intp, types.intp)
+_VECTOR = types.float64[::1]
 
 
 class _Parameter(NamedTuple):
     """Stands for an argument whose value comes from the kernel."""
 
     place: int
-    """Among the game's parameters."""
+    """Among the user's parameters."""
     is_int: bool
 
 
@@ -87,49 +92,80 @@ def _all_positional(function: FunctionType) -> FunctionType:
     return FunctionType(code, function.__globals__, function.__name__, None, function.__closure__)
 
 
-def compile_gamma(function: Callable[..., float]) -> CFunction:
-    """`void f(model, focal, meet, width)`, which puts γ, or NaN for a fault, in place of `meet`."""
-    gamma, further = _jit(function, (types.float64, types.float64), {})
+def compile_gamma(function: Callable[..., float], parameters: Parameters) -> CFunction:
+    """It puts γ(a, b) in `out` where that is positive, and NaN for a fault."""
+    gamma, further = _jit(function, (types.float64, types.float64), parameters)
 
-    def lanes(model: Pointer, focal: Pointer, meet: Pointer, width: int) -> None:
+    def lanes(a: Pointer, b: Pointer, out: Pointer, values: Pointer, d: int, width: int) -> None:
         for i in range(width):
             value = 0.0
-            if meet[i] > 0:
+            if out[i] > 0:
                 try:
-                    value = float(gamma(*((model[i], focal[i]) + further(meet))))  # noqa: RUF005
+                    value = float(gamma(*((a[i], b[i]) + further(values))))  # noqa: RUF005
                 except Exception:
                     value = np.nan
-            is_valid = -GAMMA_ROUNDING <= value <= 1 + GAMMA_ROUNDING
-            meet[i] = min(max(value, 0.0), 1.0) if is_valid else np.nan
+            is_valid = -ROUNDING <= value <= 1 + ROUNDING
+            out[i] = min(max(value, 0.0), 1.0) if is_valid else np.nan
 
-    return numba.cfunc(types.void(_POINTER, _POINTER, _POINTER, _SIZE))(lanes)
+    return numba.cfunc(_SIGNATURE)(lanes)
 
 
 def compile_payoffs(function: Callable[..., Any], parameters: Parameters) -> CFunction:
-    """`void f(x, out, d, width)`, which fills `out` with the payoffs, or NaN for a fault.
-
-    The values of the parameters follow the first d rows of `out`. So the result serves for all
-    values, as long as the same ones are ints.
-    """
-    payoffs, further = _jit(function, (types.float64[::1],), parameters)
-    count = len(parameters)
+    """It fills `out` with the payoffs at the frequencies a, or NaN for a fault."""
+    payoffs, further = _jit(function, (_VECTOR,), parameters)
 
     @numba.njit
-    def one(state: np.ndarray, out: np.ndarray) -> None:
-        values = payoffs(*((state,) + further(out[len(state) :])))  # noqa: RUF005
-        if len(values) == len(state):
-            for i, value in enumerate(values):
-                out[i] = value
+    def one(x: np.ndarray, unused: np.ndarray, values: Pointer, out: np.ndarray) -> bool:
+        found = payoffs(*((x,) + further(values)))  # noqa: RUF005
+        if len(found) != len(x):
+            return False
+        for i, value in enumerate(found):
+            out[i] = value
+        return True
 
-    def lanes(x: Pointer, out: Pointer, d: int, width: int) -> None:
-        states, results = numba.carray(x, (d, width)), numba.carray(out, (d + count, width))
-        state = np.empty(d)
+    return _lane_by_lane(one, dimensions=1)
+
+
+def compile_transitions(function: Callable[..., Any], parameters: Parameters) -> CFunction:
+    """It fills `out` as `call_transitions` does, from the frequencies a and the payoffs b; or with
+    NaN where that would raise an error."""
+    transitions, further = _jit(function, (_VECTOR, _VECTOR), parameters)
+
+    @numba.njit(error_model="numpy")
+    def one(x: np.ndarray, payoffs: np.ndarray, values: Pointer, out: np.ndarray) -> bool:
+        d, everyone, total = len(x), 0.0, 0.0
+        for k in range(d):
+            out[k * d + k] = x[k]  # the function may write to its arguments
+        T = np.asarray(transitions(*((x, payoffs) + further(values))))  # noqa: RUF005
+        if T.shape != (d, d):
+            return False
+        for k in range(d):
+            share = out[k * d + k]
+            per_head, everyone = 1 / share if share > 0 else 0.0, everyone + share
+            for j in range(d):
+                entry = 0.0 if j == k else float(T[k, j])
+                if not (entry >= -ROUNDING and (share > 0 or entry <= ROUNDING)):
+                    return False
+                out[k * d + j], total = max(entry, 0.0) * per_head, total + entry
+        return total <= max(everyone, 1.0) ** 2 + ROUNDING
+
+    return _lane_by_lane(one, dimensions=2)
+
+
+def _lane_by_lane(one: Dispatcher, dimensions: int) -> CFunction:
+    """`one(a, b, parameters, out)` fills d or d² numbers for one lane, and says if it could."""
+
+    def lanes(a: Pointer, b: Pointer, out: Pointer, values: Pointer, d: int, width: int) -> None:
+        results, both = numba.carray(out, (d**dimensions, width)), np.empty(2 * d)
+        first, second = both[:d], both[d:]
         for lane in range(width):
             for i in range(d):
-                state[i], results[i, lane] = states[i, lane], np.nan
-            try:  # noqa: SIM105 (numba has no contextlib)
-                one(state, results[:, lane])
+                first[i], second[i] = a[i * width + lane], b[i * width + lane]
+            try:
+                is_valid = one(first, second, values, results[:, lane])
             except Exception:
-                pass
+                is_valid = False
+            if not is_valid:
+                results[:, lane] = np.nan
 
-    return numba.cfunc(types.void(_POINTER, _POINTER, _SIZE, _SIZE))(lanes)
+    return numba.cfunc(_SIGNATURE)(lanes)

@@ -1,7 +1,7 @@
 """Which types can arise where they are absent, and what follows from that.
 
 Whether a lost type can return decides what a population does in the long run. Methods ask this
-here, and never test μ themselves.
+here, and never test μ or the rule themselves.
 """
 
 from collections.abc import Sequence
@@ -39,16 +39,26 @@ def mutation_matrix(value: Numbers, labels: Sequence[str]) -> MutationMatrix | N
 
 
 class Arising:
-    """How the types of one model arise. A mutation that changes no type counts as none."""
+    """How the types of one model arise: by mutation, or by a rule that has `newcomers`.
 
-    def __init__(self, mu: float, matrix: MutationMatrix | None, d: int, N: int) -> None:
+    A mutation that changes no type counts as none. A rule that brings some type back is taken to
+    bring back any, which at worst makes a method consider states that never occur.
+    """
+
+    def __init__(
+        self, mu: float, matrix: MutationMatrix | None, d: int, N: int, newcomers: float | None
+    ) -> None:
         self._matrix, self._d = matrix, d
         changes_a_type = matrix is None or (mu * self.mutant_shares)[~np.eye(d, dtype=bool)].any()
         self.mu = mu if changes_a_type else 0.0
         """μ, or 0 if every mutant keeps its type."""
-        self.mutants = self.mu * N
-        """The mutants in a generation."""
-        self.any_type = self.mu > 0
+        self.rule_has_newcomers = newcomers is not None
+        """Whether the rule would bring absent types back without mutation."""
+        self.by_rule = self.rule_has_newcomers and mu < 1
+        """Whether it does so at this μ."""
+        self.mutants = (self.mu + (1 - mu) * (newcomers or 0.0)) * N
+        """Those in a generation who get their type without copying it: μN, and the newcomers."""
+        self.any_type = self.mu > 0 or self.by_rule
         """Whether some absent type can appear. If not, the homogeneous states are absorbing."""
 
     @property
@@ -68,7 +78,7 @@ class Arising:
     @property
     def directly(self) -> np.ndarray:
         """(d, d): whether an absent type j can arise from type k in one step."""
-        return self.generator > 0
+        return ~np.eye(self._d, dtype=bool) if self.by_rule else self.generator > 0
 
     @property
     def leads_to(self) -> np.ndarray:

@@ -39,7 +39,7 @@ def watched_functions(model: Model) -> Iterator[tuple[str, Watch, Parameters]]:
     if isinstance(model.game, FunctionGame):
         yield "game", model.game.watch, model.game.parameters
     if model.rule.watch is not None:
-        yield "rule", model.rule.watch, {}
+        yield "rule", model.rule.watch, model.rule.parameters
 
 
 def fingerprint(model: Model) -> str:

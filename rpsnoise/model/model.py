@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,11 +19,18 @@ from .inputs import checks, labelled
 from .inputs.aliases import Numbers
 from .plottable import Plottable
 from .rules import built_in, transitions
-from .rules.base import Rule, RuleData, check_range
+from .rules.base import ALL_COPYING, Rule, RuleData, check_range
 from .settings import by_owner
+from .user.functions import with_values
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _DEFAULT_RULE = built_in.LocalUpdate()
 _LARGEST_GRID = 10**6
+_USUAL_COPYING = 2.0
+"""Where a user's rule may both copy and invent, T[k, j] counts as copying up to this many times
+x_k x_j. That matters only to long steps while j is rare, and then one of the two is far larger."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,7 @@ class Model(Plottable):
     A generation is N steps, and every time is in generations. With a rule that compares pairs,
     T[k, j] = (1 − μ) x_k x_j γ + μ x_k M[k, j]. With birth and death, where a parent is of type i
     with the probability b_i, T[k, j] = x_k ((1 − μ) b_j + μ Σ_i b_i M[i, j]).
-    The rule gives γ or b.
+    Any other rule has T[k, j] = (1 − μ) T₀[k, j] + μ x_k M[k, j]. The rule gives γ, b or T₀.
 
     A model is immutable and can be pickled. Its arguments are also its attributes. Its other
     attributes, marked "For the methods", are internal.
@@ -101,7 +108,7 @@ class Model(Plottable):
         transitions.kind_of(self.rule)
         check_range(self.rule, self.payoff_range)
         if self.calls_user_function:
-            d = self.game.n_types
+            self.rule.meet(d := self.game.n_types)
             # A user's function has no known range, so try it now at states all over the simplex.
             rates.rates(self, probes(d).T[-max(2, 20_000 // d**2) :])
 
@@ -206,27 +213,35 @@ class Model(Plottable):
     @cached_property
     def arising(self) -> Arising:
         """For the methods: which types can arise where they are absent."""
-        return Arising(self.mu, self.mutation, self.game.n_types, self.N)
+        newcomers = self.rule.newcomers(self.payoff_range)
+        return Arising(self.mu, self.mutation, self.game.n_types, self.N, newcomers)
 
     @cached_property
     def rule_data(self) -> RuleData:
         """For the methods: the rule and the mutation as plain numbers."""
         rule, game, d = self.rule, self.game, self.game.n_types
-        first, second = [*rule.parameters.values(), 0.0, 0.0][:2]
+        first, second = map(float, [*rule.parameters.values(), 0, 0][:2])
         terms_in_a_payoff = d + game.data.group_size + 2
         matrix = np.zeros((0, 0)) if self.mutation is None else np.array(self.mutation)
         mu = self.arising.mu
         # A mutant that keeps its type has missed a chance to copy, but is an ordinary offspring.
-        no_mutation = (1 - self.mu) / (1 - self.own_share) if rule.pairwise else 1 - mu
+        no_mutation = 1 - (mu if rule.birth_death else self.mu)
+        no_mutation /= 1 - self.own_share * rule.pairwise
+        function, invents = rule.user_function, self.arising.rule_has_newcomers
+        by_reviser = rule.revises and (function is not None or not self.self_interaction)
         return RuleData(
             kind=transitions.kind_of(rule),
             pairwise=rule.pairwise,
+            revises=rule.revises,
             constant_sum=rule.constant_sum or 0.0,
             linear_slope=np.nan if rule.linear_slope is None else rule.linear_slope,
             first=first,
             second=second,
             tie=terms_in_a_payoff * 2.0**-51 * payoff_scale(game),
-            function=rule.user_function,
+            function=None if function is None else with_values(function, rule.parameters),
+            stride=d * by_reviser,
+            most_copying=_USUAL_COPYING * rule.copies if invents else ALL_COPYING,
+            any_type=self.arising.any_type,
             no_mutation=no_mutation,
             mutation_to_each=mu / (d - 1),
             mutation=mu * matrix,
@@ -324,6 +339,32 @@ class Model(Plottable):
         array([[0.05]])
         """
         return rates.noise(self, labelled.states(x, self.game.labels))
+
+    def transition_matrix(self) -> tuple[np.ndarray, "csr_array"]:
+        """The Markov chain itself: all its states, and the probabilities of one step.
+
+        Returns
+        -------
+        counts : ndarray of int, (n, d)
+            Every way to split the N individuals among the types, in lexicographic order.
+        P : scipy.sparse.csr_array, (n, n)
+            P[a, b] is the probability that one step leads from counts[a] to counts[b]. Each row
+            sums to one. A generation is N steps.
+
+        Raises
+        ------
+        Refusal
+            If the matrix does not fit in the free memory.
+
+        Examples
+        --------
+        >>> counts, P = rn.Model(rn.catalogue["hawk-dove"], N=2).transition_matrix()
+        >>> counts.tolist(), P.toarray()[1]
+        ([[0, 2], [1, 1], [2, 0]], array([0.1375, 0.75  , 0.1125]))
+        """
+        from ..methods.master_equation.stepping import one_step
+
+        return one_step(self, np.arange(self.game.n_types))
 
 
 def _check_kinds(game: object, rule: object) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .rules import transitions
+from .rules.base import ALL_COPYING
 
 if TYPE_CHECKING:
     from .model import Model
@@ -20,17 +21,47 @@ def payoffs(model: "Model", x: np.ndarray) -> np.ndarray:
     return model.game.column_payoffs(columns, model.own_share).T.reshape(x.shape)
 
 
+def prospects(model: "Model", x: np.ndarray) -> np.ndarray:
+    """What an individual of each type would earn as each type, (..., d, d).
+
+    With self-interaction that is the same for all, and the shape is (..., 1, d).
+    """
+    if model.self_interaction:
+        return payoffs(model, x)[..., None, :]
+    columns = x.reshape(-1, d := model.game.n_types).T
+    return model.game.column_prospects(columns, model.own_share).T.reshape((*x.shape, d))
+
+
+def picks_at(model: "Model", x: np.ndarray, earned: np.ndarray) -> np.ndarray:
+    """What `transitions.pick` gives at the columns of x."""
+    rule, (d, n) = model.rule_data, x.shape
+    if transitions.has_prospects(rule):
+        picks = model.game.column_prospects(x, model.own_share)
+    else:
+        picks = np.empty((d * max(rule.stride, 1), n))
+    if not rule.pairwise:
+        transitions.pick(rule, x, earned, picks)
+    if rule.revises and rule.most_copying == ALL_COPYING:
+        for k, j, place in np.argwhere((picks.reshape(d, d, n) > 0) & (x == 0))[:1]:
+            raise ValueError(
+                f"{model.rule} brings the absent type {model.game.labels[j]!r} back by T[{k}, {j}] "
+                f"at x = {x[:, place].tolist()}. It brought no type back where it was tried when "
+                "the model was made, so the methods take lost types to stay lost. Let it do so in "
+                "a homogeneous population too, however rarely, and make the model again"
+            )
+    return picks
+
+
 def rates(model: "Model", x: np.ndarray) -> np.ndarray:
     """T, (..., d, d). A ValueError names the first state at which it holds no probabilities."""
     d, rule = model.game.n_types, model.rule_data
     states = np.ascontiguousarray(x.reshape(-1, d).T)
-    earned, births = model.game.column_payoffs(states, model.own_share), np.empty(states.shape)
+    earned = model.game.column_payoffs(states, model.own_share)
     k, j = np.nonzero(~np.eye(d, dtype=bool))
     by_state = rule._replace(mutation=rule.mutation[..., None])  # to broadcast over the states
     with np.errstate(all="ignore"):
-        if not rule.pairwise:
-            transitions.parents(rule, states, earned, births)
-        values = transitions.transition(by_state, states, earned, births, k, j)
+        picks = picks_at(model, states, earned)
+        values = transitions.transition(by_state, states, earned, picks, k, j)
     valid = ((values >= -1e-12 * states[k]) & (values <= 1 + 1e-12)).all(axis=0)
     if not valid.all():
         raise ValueError(

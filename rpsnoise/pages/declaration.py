@@ -99,7 +99,7 @@ def number_menu(scenario: AnyScenario) -> dict[str, str]:
     """The numbers of the game, the rule and the population, as `Model.replace` names them."""
     model = scenario.model
     of_game = [(known.title, name) for name, known in parameter_ranges(model.game).items()]
-    of_rule = [(declared.title, name) for name, declared in model.rule.declared().items()]
+    of_rule = [(declared.title, name) for name, declared in model.rule.declarations.items()]
     titled = [*of_game, *of_rule, ("Population size", "N"), ("Mutation rate", "mu")]
     texts = [
         title if title and len(symbol(name)) > 2 else f"{title} {symbol(name)}".strip()

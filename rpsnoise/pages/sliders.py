@@ -6,7 +6,7 @@ from decimal import ROUND_FLOOR, Context
 from typing import NamedTuple
 
 from ..model.games.kinds import Game
-from ..model.games.parameter_ranges import parameter_ranges
+from ..model.games.parameter_ranges import parameter_ranges, range_around
 from ..model.model import Model
 from ..model.rules.base import Bounds
 
@@ -76,6 +76,9 @@ def _even_steps(low: float, high: float, whole: bool) -> Range:
 def rule_range(model: Model, name: str) -> Range:
     """The values that the rule's declaration accepts and that this game allows."""
     rule = model.rule
+    if rule.watch is not None:  # the range stays as it is while the slider moves
+        guess, value = range_around(rule.watch.first_parameters[name]), rule.parameters[name]
+        return _even_steps(min(guess.low, value), max(guess.high, value), whole=False)
     bounds = rule.bounds(model.payoff_range).get(name, Bounds())
     if math.isfinite(bounds.above):
         stops = sorted({float(f"{bounds.above + step:.4g}") for step in ladder(-1, 2)})
@@ -85,7 +88,7 @@ def rule_range(model: Model, name: str) -> Range:
     stops = []
     for stop in [*(value for value in candidates if value < limit), limit]:
         try:
-            stops.append(rule.declared()[name].check(name, stop))
+            stops.append(rule.declarations[name].check(name, stop))
         except ValueError:
             continue
     return Range(stops or [rule.parameters[name]], log=True)

@@ -49,6 +49,10 @@ class NeverAbsorbs(Refusal):
     """The population can reach mixed states from which no type ever takes over."""
 
 
+class TypesReturn(Refusal):
+    """The question is about losing types for good, and the rule brings them back."""
+
+
 class AbsorbsTooSlowly(Refusal):
     """A sampled run outlasted the longest time that we wait."""
 

@@ -12,6 +12,7 @@ import rpsnoise as rn
 from ..methods.choice import METHODS
 from ..methods.declaration import Solver
 from ..methods.estimates import Estimate
+from ..methods.existence import require_losses
 from ..methods.sampling.schemes import leaps
 from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
@@ -215,6 +216,7 @@ class AbsorptionCurves(Survey[Curves]):
         return model.replace(mu=0.0)
 
     def steps(self) -> Iterator[Step]:
+        require_losses(self.model)
         start = self.scenario.start
         if max(start) == 1:
             winner = short(self.labels[start.index(1)])

@@ -31,13 +31,13 @@ class Density(Survey[rn.Stationary]):
 
     def caption(self) -> str:
         where = "at each frequency" if self.d > 3 else "in each state"
-        stand_in = "" if self.scenario.model.mu else " (as <i>μ</i> = 0 has none)"
+        stand_in = "" if self.scenario.model.mu == self.model.mu else " (as <i>μ</i> = 0 has none)"
         return (
             f"The share of time {where} at <i>μ</i>&nbsp;=&nbsp;{number(self.model.mu)}{stand_in}."
         )
 
     def asked(self, model: Model) -> Model:
-        return model.replace(mu=model.mu or 1 / model.N)
+        return model if model.arising.by_rule else model.replace(mu=model.mu or 1 / model.N)
 
     def steps(self) -> Iterator[Step]:
         model, d = self.model, self.d

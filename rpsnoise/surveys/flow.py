@@ -1,13 +1,13 @@
 """Where the deterministic flow leads: its fixed points, and its limit cycle if there is one."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import rpsnoise as rn
 
-from ..analysis.fixed_points import FixedPoints
+from ..analysis.fixed_points import FixedPoints, kind_in_words
 from ..analysis.table import by_type
 from ..model import rates
 from ..model.inputs.simplex import face_lattice, lies_on
@@ -87,13 +87,15 @@ class Drift(Survey[Flow]):
         return found.remarks
 
     def table(self, found: Flow) -> Columns:
-        rows = [("flow", np.nan, x) for x in found.x]
-        rows += [(p.kind, np.nan, x) for p in found.fixed_points or () for x in p.points]
+        rows: list[tuple[Any, ...]] = [("flow", np.nan, x, None, None) for x in found.x]
+        for p in found.fixed_points or ():
+            rows += [(kind_in_words(p), np.nan, x, p.nash, p.ess) for x in p.points]
         if cycle := found.cycle:
-            rows += [("cycle", t, x) for t, x in zip(cycle.t, cycle.x, strict=True)]
-        kinds, times, states = zip(*rows, strict=True)
+            rows += [("cycle", t, x, None, None) for t, x in zip(cycle.t, cycle.x, strict=True)]
+        kinds, times, states, nash, ess = zip(*rows, strict=True)
         columns = {"kind": kinds, "t": times} | by_type("x", self.labels, states)
-        return columns | by_type("drift", self.labels, self.model.drift(states))
+        columns |= by_type("drift", self.labels, self.model.drift(states))
+        return columns | {"nash": nash, "ess": ess}
 
     def public(self, found: Flow) -> dict[str, object]:
         points = found.fixed_points

@@ -172,10 +172,10 @@ class MutationCurves(Survey[Curves]):
     }
 
     def caption(self) -> str:
-        return (
-            f"The long run for <i>N</i> = {self.model.N:,}. Left of <i>μ</i> = 1/<i>N</i> mutants "
-            "come one by one, which the SDE cannot follow. Click to set <i>μ</i>."
-        )
+        text = "Left of <i>μ</i> = 1/<i>N</i> mutants come one by one, which the SDE cannot follow."
+        if self.model.arising.rule_has_newcomers:
+            text = "This rule brings lost types back even without mutation."
+        return f"The long run for <i>N</i> = {self.model.N:,}. {text} Click to set <i>μ</i>."
 
     @property
     def N(self) -> int:

@@ -82,6 +82,8 @@ class NoiseMaps(_Comparison):
 
     def caption(self) -> str:
         text = "Without mutation the noise dies out in the corners; mutants can keep it alive."
+        if self.model.arising.rule_has_newcomers:
+            text = "This rule brings lost types back, so a corner can be noisy without mutation."
         return f"{text} {_dependence(self.model)}"
 
     def steps(self) -> Iterator[Step]:

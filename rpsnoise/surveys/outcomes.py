@@ -11,6 +11,7 @@ import rpsnoise as rn
 from ..analysis.absorption_map import centre, solved_map
 from ..analysis.table import Tabular
 from ..methods.choice import METHODS
+from ..methods.existence import require_losses
 from ..model.inputs.simplex import round_to_lattice
 from ..model.model import Model
 from ..runtime.control import scope
@@ -98,6 +99,7 @@ class Outcomes(Survey[Solution]):
         return x / x.sum() if x.any() else None
 
     def steps(self) -> Iterator[Step]:
+        require_losses(self.model)
         model, face, x = self.model, self.scenario.face, self._probe
         for solver in solvers("absorption", model, x0=centre(model, face)):
             name, maps, mesh = solver.name, None, None

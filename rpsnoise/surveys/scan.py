@@ -11,6 +11,7 @@ from typing import ClassVar, NamedTuple
 from ..analysis.sweep_result import Failure, Sweep
 from ..analysis.table import model_columns
 from ..files.scenario import Scenario
+from ..methods.existence import require_losses
 from ..model.fingerprint import game_recipe
 from ..model.games.kinds import Game
 from ..model.model import Model
@@ -136,6 +137,8 @@ class Scanning(Survey[Scan]):
         return Models(self.model, self.axes)
 
     def steps(self) -> Iterator[Step]:
+        if self.question != STATIONARY:
+            require_losses(self.model)
         scan, rounds = Scan(self.axes, {}), coarse_to_fine(self.axes)
         total, (start, seed) = sum(map(len, rounds)), self.settings(("start", "seed"))
         spent = reported = 0.0

@@ -39,6 +39,8 @@ NO_ABUNDANCE = (
     "rare mutants do not lead from type to type, as some coexist for ever or can never be "
     "replaced, which the Fermi rule prevents"
 )
+TYPES_RETURN = "the rule brings lost types back, so that nobody wins for good"
+NONE_RETURNS = "no lost type ever comes back, unless μ is raised"
 STAYS_MIXED = "the types coexist for too long to be followed, unless N or selection is lowered"
 UNSETTLED = "the population settles too slowly to be followed, unless N is lowered or μ raised"
 TOO_LARGE = "the population is too large to be worked out here, unless N is lowered"
@@ -126,6 +128,8 @@ class _Search:
 
 def answer(question: str, model: Model, start: tuple[float, ...], seed: int, share: float) -> Point:
     """The first answer that its method vouches for. A sample grows to about `share` seconds."""
+    if model.rule.revises and model.arising.any_type != (question == STATIONARY):
+        return Point(gap=TYPES_RETURN if model.arising.any_type else NONE_RETURNS)
     search = _Search(question, model, start, seed)
     if question in (FIXATION, ABUNDANCE):
         search.call(_SOLVE_SECONDS)

@@ -49,6 +49,10 @@ USUAL: Wording = {
         "No type ever takes over here, as the population gets caught among mixed states; choose "
         "a rule that sometimes copies the worse type, such as Fermi."
     ),
+    refusals.TypesReturn: (
+        "Under this rule a lost type can come back without mutation, so nobody wins for good; "
+        "look at the long run instead, or choose a rule of imitation, such as Fermi."
+    ),
     refusals.AbsorbsTooSlowly: (
         "The types coexist for millions of generations here; lower N or weaken selection to see "
         "one take over."

@@ -66,7 +66,7 @@ class Survey(Generic[Found]):
     def shown_without_mutation(self) -> str:
         """The end of the caption of a panel that shows μ = 0 although the controls do not."""
         text = " <b>Shown for <i>μ</i> = 0:</b> with mutation no type stays lost."
-        return text if self.scenario.model.mu else ""
+        return text if self.scenario.model.mu and not self.model.arising.any_type else ""
 
     def steps(self) -> Iterator[Step]:
         """Ever better answers. All that the picture needs must be in them."""

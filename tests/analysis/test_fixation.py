@@ -46,7 +46,7 @@ def test_the_abundances_of_egttools():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("rule", NAMED_RULES.values(), ids=NAMED_RULES)
+@pytest.mark.parametrize("rule", [rule for rule in NAMED_RULES.values() if not rule.revises])
 @pytest.mark.parametrize("self_interaction", [True, False])
 def test_every_rule_agrees_with_the_master_equation(rule, self_interaction):
     matrix, N = np.array([[1.0, 1.9, 0.2], [0.6, 1.1, 1.7], [1.5, 0.4, 1.2]]), 6

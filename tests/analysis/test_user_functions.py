@@ -1,3 +1,4 @@
+import ctypes
 import math
 import operator
 import pickle
@@ -98,7 +99,9 @@ def test_default_arguments_parameters_and_whole_matrices_compile():
     for each in (model, other):
         assert not Compiled(each).interpreted
         assert drift_function(each)(x) == pytest.approx(each.drift(x), rel=1e-12)
-    assert Compiled(model).game.function == Compiled(other).game.function  # compiled once
+    both = Compiled(model), Compiled(other)
+    codes = {ctypes.c_void_p.from_address(each.game.function).value for each in both}
+    assert len(codes) == 1  # compiled once
     # A sampler, which works on many runs at once, finds the parameters too.
     fixed = other.replace(
         game=rn.FunctionGame(lambda x: -1.1 * (WHOLE @ x) + x[0] * np.dot(x, WHOLE) + 0.5 * x, 2)

@@ -58,7 +58,7 @@ def test_one_individual_step_has_the_probabilities_T(game, rule, self_interactio
     [(np.roll([0, 5, 7], turn), mu) for turn in range(3) for mu in (0, 0.3)]
     + [(np.roll([0, 0, 12], turn), 0.3) for turn in range(3)],
 )
-@pytest.mark.parametrize("rule", ["local", "fermi", "moran"])
+@pytest.mark.parametrize("rule", ["local", "fermi", "moran", "logit", "aspiration"])
 def test_one_individual_step_on_the_boundary(rule, counts, mu):
     check_individual_step(rn.Model(GAMES["three"], RULES[rule], 12, mu), counts, lone=False)
 
@@ -74,7 +74,7 @@ def test_one_euler_step_has_drift_A_and_covariance_B(game, rule, self_interactio
     check_moments(change, 0.5 * model.drift(x), 0.5 * model.diffusion(x), 0)
 
 
-@pytest.mark.parametrize("rule", ["fermi", "moran", "own"])
+@pytest.mark.parametrize("rule", ["fermi", "moran", "own", "logit", "restless"])
 def test_one_step_of_each_sampler_follows_a_mutation_matrix(rule):
     model = rn.Model(GAMES["three"], RULES[rule], 12, 0.3, mutation=definition.MUTATION)
     for counts in (COUNTS[3], [12, 0, 0]):
@@ -101,6 +101,7 @@ def law_after(model, counts, generations):
 @pytest.mark.parametrize(
     ("game", "rule", "mutation"),
     [("three", "local", None), ("three", "fermi", None), ("group", "exponential", None)]
+    + [("three", rule, None) for rule in ("logit", "aspiration", "restless")]
     + [("three", rule, definition.MUTATION) for rule in ("fermi", "moran", "own")],
 )
 def test_leaps_give_the_law_of_the_master_equation(game, rule, mutation, lone):

@@ -60,10 +60,11 @@ def models():
         "pot": rn.GroupGame(shared_pot, 2, 4, ["Pay", "Ride"], {"r": 3}),
         "crowding": rn.FunctionGame(partial(crowding, shift=0.5), 3, parameters={"a": 2}),
     }
+    rules = "local", "fermi", "imitation", "proportional", "moran", "linear", "exponential", "own"
     three = rn.Model(definition.GAMES["three"], N=12, mu=0.1, self_interaction=False)
     return {
         **{f"game {name}": rn.Model(game, rn.Fermi(0.5), N=12) for name, game in games.items()},
-        **{f"rule {name}": three.replace(rule=rule) for name, rule in definition.RULES.items()},
+        **{f"rule {name}": three.replace(rule=definition.RULES[name]) for name in rules},
         "mutation matrix": three.replace(mutation=definition.MUTATION),
     }
 

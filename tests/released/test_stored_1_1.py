@@ -154,6 +154,9 @@ def test_pickled_results_are_those_of_their_models():
         old, new = (
             each.to_frame().drop(columns="seed", errors="ignore") for each in (result, again[name])
         )
+        if name == "fixed points":  # 1.1 did not decide these
+            assert old.pop("nash").isna().all() and old.pop("ess").isna().all()
+            new = new.drop(columns=["nash", "ess"])
         pd.testing.assert_frame_equal(old, new, rtol=1e-7, atol=1e-12)
 
 

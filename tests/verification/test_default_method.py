@@ -21,7 +21,7 @@ from rpsnoise.model.inputs.simplex import round_to_lattice
 from rpsnoise.model.rules.built_in import ALL_RULES
 from rpsnoise.runtime import control
 from rpsnoise.runtime.refusals import NeverAbsorbs, Refusal, SeveralStationaryStates
-from tests.definition import GAMES, example_of
+from tests.definition import GAMES, brings_types_back, examples_of
 
 CLASSICS = "prisoner's dilemma", "hawk-dove", "stag hunt", "volunteer's dilemma"
 CLASSICS += "rock-scissors-paper", "repeated prisoner's dilemma", "voluntary public goods"
@@ -42,12 +42,14 @@ PATIENCE = 3.0
 """Seconds after which a case counts as unanswered. Only runs that hardly ever end take so long."""
 
 
-def models(kind, games=ALL_GAMES, sizes=SIZES):
+def models(kind, games=ALL_GAMES, sizes=SIZES, absorbing=False):
     """Each game at each size, under strong or weak selection and either convention by turns."""
     for number, (game, N) in enumerate(itertools.product(games, sizes)):
         if game.n_types > 3 and N > 30:  # no solver gives the truth
             continue
-        random, rule = np.random.default_rng([number, ALL_RULES.index(kind)]), example_of(kind)
+        random, examples = np.random.default_rng([number, ALL_RULES.index(kind)]), examples_of(kind)
+        examples = [rule for rule in examples if not (absorbing and brings_types_back(rule))]
+        rule = examples[number % len(examples)]
         plain = rn.Model(game, rn.Fermi(), N, self_interaction=N < 10 or random.random() < 0.6)
         weakness, bounds = random.choice([1, 0.3, min(1, 20 / N)]), rule.bounds(plain.payoff_range)
         if "w" in rule.parameters:
@@ -157,13 +159,16 @@ def affordable_runs(model, x0, truth):
     return int(np.clip(SECONDS / cost_of_a_generation(model) / mean, 100, 100_000))
 
 
-@pytest.mark.parametrize("kind", ALL_RULES, ids=lambda kind: kind.__name__)
+ABSORBING = [kind for kind in ALL_RULES if not all(map(brings_types_back, examples_of(kind)))]
+
+
+@pytest.mark.parametrize("kind", ABSORBING, ids=lambda kind: kind.__name__)
 def test_absorption(kind):
     count, by_name = Count(), Count()
     for method in ("leap", "ibs"):  # compiling must not try anyone's patience
-        for _, model in models(kind, sizes=[1000]):
+        for _, model in models(kind, sizes=[1000], absorbing=True):
             attempt(rn.absorption, model, None, method=method, runs=1, t_max=0.01)
-    for random, model in models(kind):
+    for random, model in models(kind, absorbing=True):
         for x0 in starts(random, model):
             truth = truth_of(rn.absorption, model, x0)
             options = {"runs": affordable_runs(model, x0, truth), "seed": random}
@@ -191,6 +196,8 @@ def test_stationary(kind, monkeypatch):
     count = Count()
     for random, model in models(kind, games=ALL_GAMES[: -len(BARRIERS)]):
         model = model.replace(mu=min(0.9, random.choice([0.01, 0.1, 1, 10, 100]) / model.N))
+        if brings_types_back(model.rule) and random.random() < 0.5:
+            model = model.replace(mu=0)
         found = settled(model, random, monkeypatch, [USUAL_BUDGET / 20, USUAL_BUDGET])
         count.add(found, truth_of(rn.stationary, model), in_stationary)
     count.close(f"stationary, {kind.__name__}")

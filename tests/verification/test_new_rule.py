@@ -48,6 +48,32 @@ class Saturating(Rule):
         return {}
 
 
+@dataclass(frozen=True)
+class Luce(Rule):
+    """Brings absent types back: each type is chosen with a weight that saturates."""
+
+    w: float = selection_strength(1.0)
+
+    title = "Luce's choice"
+    pairwise, revises = False, True
+
+    @staticmethod
+    def formula(rule: RuleData, x: Rows, payoffs: Rows, out: Rows) -> None:
+        total = np.zeros_like(x[0])
+        for i in range(len(x)):
+            gain = rule.first * payoffs[i]
+            out[i] = 1.5 + gain / np.sqrt(1 + gain * gain)
+            total = total + out[i]
+        for i in range(len(x)):
+            out[i] = out[i] / total
+
+    def bounds(self, payoffs: PayoffRange) -> dict[str, Bounds]:
+        return {}
+
+    def newcomers(self, payoffs: PayoffRange) -> float:
+        return 1.0
+
+
 '''
 
 
@@ -59,10 +85,10 @@ def test_one_file_and_the_exports_suffice(tmp_path):
     text = rules.read_text(encoding="utf-8").replace("ALL_RULES: ", RULES + "ALL_RULES: ")
     rules.write_text(text, encoding="utf-8")
     with (tmp_path / "rpsnoise/__init__.py").open("a") as exports:
-        exports.write("from .model.rules.built_in import Clipped, Saturating\n")
-        exports.write("__all__ += ['Clipped', 'Saturating']\n")
+        exports.write("from .model.rules.built_in import Clipped, Luce, Saturating\n")
+        exports.write("__all__ += ['Clipped', 'Luce', 'Saturating']\n")
     paths = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
-    command = ["pytest", "-q", "tests/test_every_rule.py", "-k", "Clipped or Saturating"]
+    command = ["pytest", "-q", "tests/test_every_rule.py", "-k", "Clipped or Luce or Saturating"]
     done = subprocess.run(
         [sys.executable, "-m", *command],
         cwd=tmp_path,

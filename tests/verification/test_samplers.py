@@ -25,8 +25,12 @@ def weakened(rule, factor):
 
 
 def grid(sizes, mutants=(0,)):
-    """Every rule on every kind of game, with the two conventions in turn; `mutants` is μN."""
-    cases = itertools.product(GAMES.values(), RULES.values(), sizes, mutants)
+    """The rules of imitation and of birth on every kind of game, with the two conventions in turn.
+
+    `mutants` is μN.
+    """
+    rules = [rule for rule in RULES.values() if not rule.revises]
+    cases = itertools.product(GAMES.values(), rules, sizes, mutants)
     for number, (game, rule, N, muN) in enumerate(cases):
         N = min(N, 60) if game.n_types == 4 else N
         convention = bool(np.random.default_rng(number).integers(2))

@@ -1,4 +1,9 @@
-"""Calling a user's function from a kernel, by the address of its C form."""
+"""Calling a user's function from a kernel.
+
+The kernel knows the address of a *closure*: that of a C function, followed by the values of the
+user's parameters. So neither is compiled again for other values. All these functions are
+`void f(double *a, double *b, double *out, double *parameters, intp d, intp width)`.
+"""
 
 from llvmlite import ir
 from numba import types
@@ -9,26 +14,29 @@ from .disk_cache import NumbaObject
 from .lanes import Context, Signature
 
 
-def _call(builder: ir.IRBuilder, address: ir.Value, *arguments: ir.Value) -> None:
+def _call(
+    builder: ir.IRBuilder, address: ir.Value, arrays: list[ir.Value], d: ir.Value, width: int
+) -> None:
+    closure = builder.inttoptr(address, ir.IntType(64).as_pointer())
+    arguments = [*arrays, builder.gep(closure, [d.type(1)]), d, d.type(width)]
     shape = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
-    builder.call(builder.inttoptr(address, shape.as_pointer()), arguments)
+    builder.call(builder.inttoptr(builder.load(closure), shape.as_pointer()), arguments)
 
 
 @intrinsic
-def c_payoffs(
-    typing: NumbaObject, address: NumbaObject, x: NumbaObject, out: NumbaObject
+def c_rows(
+    typing: NumbaObject, address: NumbaObject, a: NumbaObject, b: NumbaObject, out: NumbaObject
 ) -> NumbaObject:
-    """Call `void f(double *x, double *out, intp d, intp width)`."""
+    """Call a function of d rows a and d rows b."""
 
     def generate(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: NumbaObject
     ) -> ir.Value:
         data = [builder.extract_value(view, 0) for view in args[1:]]
-        length = builder.extract_value(args[1], 1)
-        _call(builder, args[0], *data, length, length.type(x.item.width))
+        _call(builder, args[0], data, builder.extract_value(args[1], 1), a.item.width)
         return context.get_dummy_value()
 
-    return types.none(address, x, out), generate
+    return types.none(address, a, b, out), generate
 
 
 @intrinsic
@@ -39,13 +47,13 @@ def c_gamma(
     focal: NumbaObject,
     meet: NumbaObject,
 ) -> NumbaObject:
-    """Call `void f(double *model, double *focal, double *meet, intp width)`; γ replaces meet."""
+    """Call a function of single rows, which puts γ in the place of `meet`."""
 
     def generate(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: NumbaObject
     ) -> ir.Value:
         slots = [cgutils.alloca_once_value(builder, value) for value in args[1:]]
-        _call(builder, args[0], *slots, cgutils.intp_t(meet.width))
+        _call(builder, args[0], slots, cgutils.intp_t(1), meet.width)
         return builder.load(slots[2])
 
     return meet(address, model, focal, meet), generate

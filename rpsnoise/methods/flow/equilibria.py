@@ -1,6 +1,7 @@
 """Where the drift vanishes: on each face of the simplex that mutation does not lead out of."""
 
 import itertools
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -29,7 +30,7 @@ def is_solvable(model: Model) -> bool:
 
 
 def _without_selection(model: Model) -> bool:
-    if model.rule.pairwise and model.mu == 1:
+    if not model.rule.birth_death and model.mu == 1:
         return True
     return model.rule.shortcuts.better_spreads and model.rule.parameters.get("w") == 0
 
@@ -39,7 +40,7 @@ def most_types(model: Model) -> int:
     return 14 if is_solvable(model) else 8
 
 
-def _number_of_starts(d: int) -> int:
+def number_of_starts(d: int) -> int:
     """The number of starts, fewer where each is expensive."""
     return {2: 48, 3: 100, 4: 200, 5: 300}.get(d, max(6, min(300, 30_000 // d**2)))
 
@@ -119,7 +120,7 @@ def on_face(model: Model, face: list[int], effort: int = 1) -> Roots:
     elif is_solvable(model):
         found = _equal_payoffs(model.game.data.table[np.ix_(face, face)])
     else:
-        count = effort * _number_of_starts(size) // (1 if len(embed.T) <= 5 else 4)
+        count = effort * number_of_starts(size) // (1 if len(embed.T) <= 5 else 4)
         found = newton.search(partial(_balance, model, face), newton.spread(size, max(count, 4)))
     return Roots(found.isolated @ embed, found.continuum @ embed)
 
@@ -147,9 +148,11 @@ def is_neutral(model: Model) -> bool:
     d = model.game.n_types
     if _without_selection(model):
         return True
+    if model.arising.by_rule:
+        return False
     if is_solvable(model):
         return not np.ptp(model.game.data.table, axis=0).any()
-    value, _, noise = _balance(model, list(range(d)), newton.spread(d, _number_of_starts(d)))
+    value, _, noise = _balance(model, list(range(d)), newton.spread(d, number_of_starts(d)))
     return bool((abs(value) <= noise).all())
 
 
@@ -157,7 +160,7 @@ def twins_of(model: Model) -> np.ndarray:
     """Twins are types whose payoffs are the same everywhere. x times this matrix is the change
     that makes twins equally common."""
     d = model.game.n_types
-    if model.mutation is not None:  # which may favour one of the twins
+    if model.mutation is not None or model.rule.revises:  # either may favour one of the twins
         return np.zeros((d, d))
     value = payoffs(model, np.vstack([newton.spread(d, 16), np.eye(d)]))
     group = np.unique(value, axis=1, return_inverse=True)[1]
@@ -179,7 +182,8 @@ def mixed_drift(model: Model, twins: np.ndarray, x: np.ndarray) -> Local:
     return Local(value + rate * (x @ twins), slope + rate[:, None] * twins, noise)
 
 
-def _drift_on_face(model: Model, twins: np.ndarray, face: list[int], x: np.ndarray) -> Local:
+def drift_on_face(model: Model, twins: np.ndarray, face: list[int], x: np.ndarray) -> Local:
+    """The `mixed_drift` of the types of a face, at their frequencies x."""
     if len(face) == model.game.n_types:
         return mixed_drift(model, twins, x)
     value, slope, noise = jacobian.drift(model, x @ np.eye(model.game.n_types)[face])
@@ -211,17 +215,32 @@ def _search_with_mutation(model: Model, face: list[int], near: np.ndarray, effor
         steps = longest_chain[np.isfinite(longest_chain)].max()
         floor = max(float(rates[rates > 0].min()) ** steps, 1e-200)
     near = np.vstack([near + typical, near + typical**0.5])
-    starts = newton.spread(len(face), effort * _number_of_starts(len(face)))
+    twins = twins_of(model)
+    return search(
+        model, lambda each: partial(drift_on_face, each, twins, face), near, floor, effort
+    )
+
+
+def search(
+    model: Model,
+    equations: Callable[[Model], newton.Equations],
+    near: np.ndarray,
+    floor: float,
+    effort: int,
+) -> Roots:
+    """The roots of a model's equations, from starts all over the simplex and from those `near`."""
+    d = near.shape[1]
+    starts = newton.spread(d, effort * number_of_starts(d))
     starts = np.vstack([starts, near / near.sum(axis=1, keepdims=True)])
-    goal, twins = min(jacobian.strength(model), STEEPEST), twins_of(model)
+    goal = min(jacobian.strength(model), STEEPEST)
     if goal <= _SMOOTH:
-        return newton.search(partial(_drift_on_face, model, twins, face), starts, floor)
+        return newton.search(equations(model), starts, floor)
 
     def softened(strength: float) -> newton.Equations:
-        return partial(_drift_on_face, jacobian.softened(model, strength), twins, face)
+        return equations(jacobian.softened(model, strength))
 
     # A steep rule is approached in stages. A root near a tie of payoffs moves as 1/strength.
-    known, strength = np.empty((0, len(face))), _SMOOTH / 3
+    known, strength = np.empty((0, d)), _SMOOTH / 3
     while True:
         fresh = starts if strength < 1e3 * effort or strength == goal else starts[:0]
         found = newton.search(softened(strength), np.vstack([known, fresh]), floor)

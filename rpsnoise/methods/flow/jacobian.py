@@ -5,9 +5,13 @@ head. Unlike A_k/x_k, g_k exists where x_k = 0, and unlike a difference of two r
 keeps its digits under weak selection. With a mutation matrix the last term is y Q, where
 Q = μ (M − I) and y holds the frequencies of those who may mutate: x, or of the parents x (1 + g).
 
+A rule that brings absent types back has no such g. There the drift comes first, and g is A/x.
+
 States are the rows of x. Derivatives hold along the simplex only.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -60,26 +64,37 @@ def has_closed_form(model: Model) -> bool:
     """Whether the derivatives of the drift are exact, and not taken from differences."""
     x = np.full((1, model.game.n_types), 1 / model.game.n_types)
     growth = model.rule.growth(x, rates.payoffs(model, x))
-    return is_linear(model) and (model.rule.steepness == np.inf or growth is not None)
+    is_known = model.rule.steepness == np.inf or model.rule.shortcuts.logit or growth is not None
+    return is_linear(model) and is_known
+
+
+def by_differences(
+    function: Callable[[np.ndarray], np.ndarray], x: np.ndarray, step: float = 2.0**-18
+) -> tuple[np.ndarray, np.ndarray]:
+    """The m values of a function of the state, (n, m), and their slopes, (n, m, d).
+
+    The differences step towards each corner, to stay in the simplex.
+    """
+    n, d = x.shape
+    move = step * (np.eye(d) - x[:, None])
+    states = x[:, None] + np.concatenate([np.zeros((n, 1, d)), move, 2 * move], axis=1)
+    table = function(states).reshape(n, 2 * d + 1, -1)
+    here, near, far = table[:, :1], table[:, 1 : d + 1], table[:, d + 1 :]
+    return here[:, 0], (4 * (near - here) - (far - here)).swapaxes(1, 2) / (2 * step)
 
 
 def payoffs(model: Model, x: np.ndarray) -> Local:
-    """The payoffs and their slopes. Differences step towards a corner, to stay in the simplex."""
+    """The payoffs and their slopes."""
     n, d = x.shape
     if is_linear(model):
         matrix = model.game.data.table
         slope = np.broadcast_to(matrix, (n, d, d))
         return Local(x @ matrix.T, slope, ROUNDING * x @ abs(matrix).T)
-    step = 2.0**-18
-    move = step * (np.eye(d) - x[:, None])
-    states = x[:, None] + np.concatenate([np.zeros((n, 1, d)), move, 2 * move], axis=1)
-    table = rates.payoffs(model, states)
-    here, near, far = table[:, :1], table[:, 1 : d + 1], table[:, d + 1 :]
-    slope = (4 * (near - here) - (far - here)).swapaxes(1, 2) / (2 * step)
-    size = abs(here[:, 0]) + abs(slope).max(axis=2)
+    value, slope = by_differences(partial(rates.payoffs, model), x)
+    size = abs(value) + abs(slope).max(axis=2)
     if model.game.data.kind == FUNCTION:  # a small value may be a difference of large ones
         size += abs(model.game.column_payoffs(np.eye(d), 0.0)).max(axis=1)
-    return Local(here[:, 0], slope, ROUNDING * size)
+    return Local(value, slope, ROUNDING * size)
 
 
 def _from_copying(rule: RuleData, x: np.ndarray, pi: np.ndarray, is_step: bool) -> Growth:
@@ -109,7 +124,7 @@ def _from_births(rule: RuleData, x: np.ndarray, pi: np.ndarray) -> Growth:
 
     def per_head(x: np.ndarray, pi: np.ndarray) -> np.ndarray:
         x, births = np.maximum(x, 1e-200).T, np.empty(x.T.shape)
-        transitions.parents(rule, x, pi.T, births)
+        transitions.pick(rule, x, pi.T, births)
         return (births / x).T - 1
 
     value, corners = per_head(x, pi), np.eye(x.shape[1])
@@ -123,8 +138,48 @@ def _from_births(rule: RuleData, x: np.ndarray, pi: np.ndarray) -> Growth:
     return Growth(value, by_payoff, by_frequency, 1 + abs(value))
 
 
+def _from_choices(model: Model, x: np.ndarray) -> Local:
+    """The drift without mutation under logit choice, or under its limit away from ties."""
+    (n, d), pi = x.shape, payoffs(model, x)
+    # The second axis is that of the types who revise, unless they all choose alike.
+    chances = rates.picks_at(model, x.T, pi.value.T).T.reshape(n, -1, d)
+    pi_slope, inflow, slope = pi.slope[:, None], chances, -np.eye(d)
+    if not model.self_interaction:
+        pi_slope = by_differences(partial(rates.prospects, model), x)[1].reshape(n, d, d, d)
+        inflow, slope = chances * x[:, :, None], slope + chances.mT
+    pull = inflow * (model.rule.steepness if model.rule.shortcuts.logit else 0.0)
+    slope = slope + (pull[..., None] * (pi_slope - chances[:, :, None] @ pi_slope)).sum(axis=1)
+    noise = 2 * (pull * (1 - chances)).sum(axis=1) * pi.noise.max(axis=1, keepdims=True)
+    return Local(inflow.sum(axis=1) - x, slope, noise + ROUNDING * (inflow.sum(axis=1) + x))
+
+
+def _from_transitions(model: Model, x: np.ndarray, per_head: bool) -> Local:
+    """The drift without mutation under any T, or that divided by x, from differences."""
+    d = x.shape[1]
+
+    def in_and_out(x: np.ndarray) -> np.ndarray:
+        states = np.maximum(x, 1e-100 * per_head).reshape(-1, d)
+        picks = rates.picks_at(model, states.T, rates.payoffs(model, states).T)
+        T = picks.T.reshape(len(states), -1, d) * states[:, :, None]
+        return np.hstack([T.sum(axis=1), T.sum(axis=2)]) / (np.tile(states, 2) if per_head else 1)
+
+    value, slope = by_differences(in_and_out, x)
+    noise = 8 * ROUNDING * (value[:, :d] + value[:, d:])
+    return Local(value[:, :d] - value[:, d:], slope[:, :d] - slope[:, d:], noise)
+
+
+def _when_not_mutating(model: Model, found: Local) -> Local:
+    return Local(*(model.rule_data.no_mutation * part for part in found))
+
+
 def growth(model: Model, x: np.ndarray) -> Local:
     """The growth rates g by selection. They are NaN where nobody has any fitness."""
+    if model.arising.rule_has_newcomers:
+        (value, slope, noise), heads = drift(model, x), np.where(x > 1e-200, x, np.inf)
+        slope = slope - (value / heads)[:, :, None] * np.eye(x.shape[1])
+        return Local(value / heads, slope / heads[:, :, None], noise / heads)
+    if model.rule.revises:
+        return _when_not_mutating(model, _from_transitions(model, x, per_head=True))
     rule, d, pi = model.rule_data, x.shape[1], payoffs(model, x)
     found = model.rule.growth(x, pi.value)
     if found is None and rule.pairwise:
@@ -141,15 +196,21 @@ def growth(model: Model, x: np.ndarray) -> Local:
 
 def drift(model: Model, x: np.ndarray) -> Local:
     """The drift A and its Jacobian."""
-    g, d = growth(model, x), x.shape[1]
-    value, noise = x * g.value, x * g.noise
-    slope = x[:, :, None] * g.slope + g.value[:, :, None] * np.eye(d)
+    d = x.shape[1]
+    if not model.arising.rule_has_newcomers:
+        g = growth(model, x)
+        value, noise = x * g.value, x * g.noise
+        slope = x[:, :, None] * g.slope + g.value[:, :, None] * np.eye(d)
+    elif model.rule.shortcuts.logit or model.rule.steepness == np.inf:
+        value, slope, noise = _when_not_mutating(model, _from_choices(model, x))
+    else:
+        value, slope, noise = _when_not_mutating(model, _from_transitions(model, x, per_head=False))
     if model.mutation is None:
         m = model.rule_data.mutation_to_each
         noise += ROUNDING * m * (1 + d * x)
         return Local(value + m * (1 - d * x), slope - d * m * np.eye(d), noise)
     Q = model.arising.generator
-    if not model.rule.pairwise:  # the extra offspring of the fitter types mutate too
+    if model.rule.birth_death:  # the extra offspring of the fitter types mutate too
         value, slope, noise = value + value @ Q, slope + Q.T @ slope, noise + noise @ abs(Q)
     return Local(value + x @ Q, slope + Q.T, noise + ROUNDING * x @ abs(Q))
 

@@ -1,9 +1,9 @@
 """The deterministic flow dx/dt = A(x), integrated in logarithmic coordinates."""
 
 import numpy as np
-from scipy.integrate import odeint, solve_ivp
+from scipy.integrate import RK45, odeint, solve_ivp
 
-from ...kernels import switching
+from ...kernels import adaptive_flow, switching
 from ...model.model import Model
 from ...model.rules import built_in
 from ...runtime import control
@@ -153,8 +153,52 @@ class _Switching(Flow):
         return out[:, self.present]
 
 
+class _Adaptive(Flow):
+    """A rule that brings absent types back. Their logarithms would start at minus infinity, and its
+    drift may jump, so the frequencies themselves are followed, by Dormand and Prince's method."""
+
+    resolution = 1e-8
+    _TABLEAU = adaptive_flow.Tableau(
+        np.vstack([np.pad(RK45.A, ((0, 0), (0, 2))), [*RK45.B, 0]]), np.array(RK45.E)
+    )
+
+    def __init__(self, model: Model, x0: np.ndarray) -> None:
+        super().__init__(model, x0)
+        self.shift, self._compiled = adaptive_flow.RARE, Compiled(model)
+        self._jumps = jacobian.strength(model) > _STIFF
+        if self._jumps:
+            self.resolution, self.stillness = _Switching.resolution, _Switching.stillness
+            self.slowest_cycle = _Switching.slowest_cycle
+
+    def follow(self, u: np.ndarray, t: np.ndarray) -> np.ndarray:
+        compiled, d, x = self._compiled, self.d, self.decode(u)
+        x[x < 1e-13 * self.shift] = 0  # the rounding of u, which might seed an absent type
+        cost = 1 + (d * d + compiled.game.table.size) / 30 + 1000 * compiled.interpreted
+        shortest = float(np.clip((t[-1] - t[0]) * cost / 1e6, 1e-5, 1e-2))
+        spare_steps = 1000.0 if self._jumps else 1000 + 1e6 / cost
+        clock, out, trial = np.zeros(1, adaptive_flow.CLOCK), np.empty((len(t), d)), np.empty(d)
+        state = compiled.game, compiled.rule, self.model.own_share, self._TABLEAU, x, clock
+        scratch = np.empty((7, d)), trial, np.empty(d + compiled.work_rows), int(2e4 / cost) + 1
+        times, done = t - t[0] + 0.0, 0
+        while done < len(t):
+            control.check()
+            rest = times[done:], out[done:]
+            if (filled := adaptive_flow.follow(*state, shortest, spare_steps, *rest, *scratch)) < 0:
+                compiled.raise_fault(trial)
+            done += filled
+        if clock["blind_steps"][0] and (shortest > 2e-3 or not self._jumps):
+            control.warn(
+                f"Where the drift jumps or is very steep, the path is only good to about "
+                f"{shortest:.0e}; a shorter t_max sharpens it.",
+                PrecisionWarning,
+            )
+        return np.log(out + self.shift)
+
+
 def flow(model: Model, x0: np.ndarray) -> Flow:
-    """The flow on the face of x0, widened by the types that mutation leads to."""
+    """The flow on the face of x0, widened by the types that can arise."""
+    if model.arising.by_rule:
+        return _Adaptive(model, x0)
     strength = jacobian.strength(model)
     if not model.rule.shortcuts.tends_to_imitation and strength > _STIFF:
         if strength > _STEEPEST_STIFF:

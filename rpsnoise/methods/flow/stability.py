@@ -1,14 +1,18 @@
 """All fixed points of the flow, each with its eigenvalues and its kind."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...model import rates
 from ...model.model import Model
 from ...runtime import control
 from ...runtime.refusals import TooManyTypes
 from ...runtime.warning_classes import SearchWarning
-from . import equilibria, jacobian
+from . import equilibria, jacobian, newcomers
+from .continua import in_order, parts
+from .newton import Roots, spread
 
 _SEARCHED_WELL = 5
 """Up to this many types, the starts of a numerical search cover the simplex."""
@@ -30,11 +34,22 @@ class Equilibrium(NamedTuple):
         return self.kind in ("stable node", "stable focus")
 
 
+def _has_kink(model: Model, x: np.ndarray) -> bool:
+    """Whether the secants towards the corners depend on their length, or fit no plane."""
+    drift = partial(rates.drift, model)
+    (long,), (short,) = (jacobian.by_differences(drift, x[None], 2.0**-n)[1] for n in (18, 22))
+    return max(abs(long - short).max(), abs(short @ x).max()) > 1e-3 * abs(short).max() + 1e-5
+
+
 def _is_switching(model: Model, x: np.ndarray) -> bool:
-    """Whether a type that is present ties with another, and stops doing so nearby."""
+    """Whether the drift has no derivative, as where a type that is present ties with another."""
+    if model.rule.revises and model.rule.user_function:
+        return _has_kink(model, x)
     # A smooth rule counts as a step once its fixed points cannot be located within its slope.
     if jacobian.strength(model) <= (equilibria.STEEPEST if model.arising.any_type else 1e13):
         return False
+    if model.rule.revises:  # only a tie for the best payoff matters, which may be the reviser's own
+        return _has_kink(model, x)
     (value,), (slope,), _ = jacobian.payoffs(model, x[None])
     scale = abs(value).max() + abs(slope).max()
     ties = np.argwhere((abs(value[:, None] - value) <= 1e-8 * scale) & (x > 0))
@@ -59,6 +74,8 @@ def _eigenvalues(model: Model, x: np.ndarray) -> np.ndarray:
     error = 1e-13 * size + 10 * noise
     if not jacobian.has_closed_form(model):
         error = 1e-8 * size + min(1e8 * noise, 1e-7)
+        if model.rule.revises:  # where the drift is flat, differences still feel its curvature
+            error += 1e-8 * abs(rates.drift(model, spread(len(x), 16))).max()
     # Rounding splits a double eigenvalue by the root of the error.
     real = np.where(abs(values.real) > error, values.real, 0.0)
     imag = np.where(abs(values.imag) > error + 1e-6 * abs(real), values.imag, 0.0)
@@ -82,22 +99,25 @@ def _kind(eigenvalues: np.ndarray) -> str:
         return "not differentiable"
     if real.max() > 0 > real.min():
         return "saddle"
+    if not real.all() and real.max() > 0:
+        return "unstable"
     if not real.all():
         return "centre" if eigenvalues.imag.all() and not real.any() else "degenerate"
     shape = "focus" if eigenvalues.imag.any() else "node"
     return f"{'stable' if real[0] < 0 else 'unstable'} {shape}"
 
 
+def _eigenvalues_if_any(model: Model, x: np.ndarray) -> np.ndarray:
+    if _is_switching(model, x):
+        return np.full(len(x) - 1, np.nan, complex)
+    return _eigenvalues(model, x)
+
+
 def _describe(model: Model, points: np.ndarray, continuum: bool = False) -> Equilibrium:
-    x = points[0]
-    eigenvalues = np.full(len(x) - 1, np.nan, complex)
-    if not _is_switching(model, x):
-        eigenvalues = _eigenvalues(model, x)
+    eigenvalues = _eigenvalues_if_any(model, points[0])
     if continuum:
-        # In order along its longest axis, so that a line can be drawn through them.
-        axis = np.linalg.svd(points - points.mean(axis=0), full_matrices=False).Vh[0]
-        return Equilibrium(x, eigenvalues, "continuum", points[np.argsort(points @ axis)])
-    return Equilibrium(x, eigenvalues, _kind(eigenvalues), points)
+        return Equilibrium(points[0], eigenvalues, "continuum", in_order(points))
+    return Equilibrium(points[0], eigenvalues, _kind(eigenvalues), points)
 
 
 def _can_be_invaded(model: Model, x: np.ndarray) -> bool:
@@ -120,6 +140,8 @@ def _adds_up(model: Model, isolated: np.ndarray) -> bool:
         model = jacobian.softened(model, equilibria.STEEPEST if model.arising.any_type else 1.0)
     total, twins = 0.0, equilibria.twins_of(model) * model.arising.any_type
     for x in isolated:
+        if model.rule.revises and model.rule.user_function and _has_kink(model, x):
+            return True
         if _can_be_invaded(model, x):
             continue
         slope = equilibria.mixed_drift(model, twins, x[None]).slope[0]
@@ -133,8 +155,18 @@ def _adds_up(model: Model, isolated: np.ndarray) -> bool:
 def _locate(model: Model, effort: int) -> tuple[np.ndarray, list[np.ndarray]]:
     if not model.arising.any_type:
         return equilibria.without_mutation(model, effort)
-    isolated, continuum = equilibria.with_mutation(model, effort)
+    search = newcomers.fixed_points if model.arising.by_rule else equilibria.with_mutation
+    isolated, continuum = search(model, effort)
     return isolated, [continuum] if len(continuum) else []
+
+
+def interior(model: Model) -> Roots:
+    """The fixed points at which all types are present."""
+    if model.arising.by_rule:
+        return Roots(*(x[x.all(axis=1)] for x in newcomers.fixed_points(model)))
+    if model.arising.any_type:
+        return equilibria.with_mutation_inside(model)
+    return equilibria.on_face(model, list(range(model.game.n_types)))
 
 
 def all_equilibria(model: Model) -> list[Equilibrium]:
@@ -162,13 +194,15 @@ def all_equilibria(model: Model) -> list[Equilibrium]:
             control.warn(
                 f"With {d} types the search for fixed points may have missed some.", SearchWarning
             )
-        if continua and mutates:
+        if continua and model.arising.mu:
             control.warn(
                 f"At mu = {model.mu:g} the drift is zero within rounding along a continuum; "
                 "it may hide isolated fixed points, which a larger mu would show.",
                 SearchWarning,
             )
     ordered = sorted(isolated, key=lambda x: (-np.count_nonzero(x), *(-x).round(9)))
+    eigenvalues_at = partial(_eigenvalues_if_any, model)
+    continua = [part for points in continua for part in parts(model, points, eigenvalues_at)]
     return [_describe(model, points, continuum=True) for points in continua] + [
         _describe(model, x[None]) for x in ordered
     ]

@@ -80,7 +80,7 @@ def _line(model: Model, types: np.ndarray, nodes: int) -> tuple[np.ndarray, np.n
         rate = lattice_rates.rates(model, types, np.column_stack([counts, N - counts]))[:, :, move]
         if not rate[0].all():
             raise _unresolved(model, "some of its states cannot be reached from their neighbours")
-        logs.append(np.log(extended_range.unpack(rate)))
+        logs.append(extended_range.log(rate))
     first_up, last_down, last_up, first_down = logs
     gaps = np.diff(X)
     height = np.cumsum(np.append(0, gaps * ((first_up - first_down) + (last_up - last_down)) / 2))

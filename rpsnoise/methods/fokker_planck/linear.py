@@ -110,6 +110,8 @@ def _with_extinctions(
     # A type dies out about as often as the Gaussian's tail reaches zero. It then stays away for
     # long only if fewer than about one mutant of it arrives in a generation.
     arrivals = model.N * (noise.x @ rates)[varies] + 1e-300
+    if model.arising.by_rule:
+        arrivals = np.maximum(arrivals, model.arising.mutants / len(rates))
     pace = max(abs(point.eigenvalues).max(), 0.1)
     share = min((pace * np.exp(-(room[varies] ** 2) / 2 - arrivals) / arrivals).sum(), 1)
     spread = np.sqrt(noise.std**2 + share / 4) - noise.std

@@ -8,7 +8,9 @@ from ...kernels import one_mutant
 from ...model import rates
 from ...model.model import Model
 from ...model.rules import transitions
+from ...model.user.changes import spread_states
 from ...runtime import parallel
+from ..existence import require_losses
 from . import extended_range, lattice_rates, size_limits
 
 _STATES_AT_ONCE = 2**14
@@ -41,6 +43,7 @@ def _from_both_ends(
 
 def invasions(model: Model) -> Invasions:
     """The fate of one mutant of each type among residents of each other. Mutation is left out."""
+    require_losses(model)
     N, d = model.N, model.game.n_types
     # Many types take long, but no more memory. So only the size of one pair is limited.
     size_limits.require(f"the chain of one mutant among N = {N}", size_limits.cost_of_pairs(N, 2))
@@ -59,9 +62,16 @@ def invasions(model: Model) -> Invasions:
 
 def neutral_times(model: Model) -> np.ndarray:
     """For each resident type, (d,), the generations that a mutant takes to fix if it behaves just
-    like the residents. NaN if equals never copy each other."""
+    like the residents. NaN if equals never copy each other, or not in proportion to their numbers.
+    """
     d, pace = model.game.n_types, np.ones(model.game.n_types)
+    payoff = rates.payoffs(model, np.eye(d)).diagonal()
     if model.rule.pairwise:
-        payoff = rates.payoffs(model, np.eye(d)).diagonal()
         pace = transitions.gamma(model.rule_data, payoff, payoff, pace) / (1 - model.own_share)
+    elif model.rule.revises:
+        x, changes = spread_states(2, d).T, ~np.eye(d, dtype=bool)
+        for k in range(d):
+            per_head = rates.picks_at(model, x, np.full(x.shape, payoff[k])).reshape(d, d, -1)
+            per_pair = (per_head / x)[changes]
+            pace[k] = per_pair.mean() if np.ptp(per_pair) <= 1e-9 * per_pair.max() else np.nan
     return (model.N - 1) / np.where(pace > 0, pace, np.nan)

@@ -4,9 +4,11 @@ Rates are in extended range (see `extended_range`), so that strong selection can
 """
 
 import numpy as np
+from scipy.special import log_softmax
 
 from ...model.games import kinds, payoff_range
 from ...model.model import Model
+from ...model.rates import prospects
 from ...model.rates import rates as checked_rates
 from ...model.rules import transitions
 from ...runtime.control import check
@@ -40,9 +42,25 @@ def _payoffs(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
     return (payoffs - player * matrix[types, types]) / (1 - player)
 
 
+def _revisions(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """As `_rates`, for a rule that revises, which looks at the absent types too."""
+    d, state = model.game.n_types, np.arange(x.shape[1])
+    full, (loser, winner) = _among_all(d, types, x).T, (types[i] for i in moves(len(types)))
+    T, share = checked_rates(model, full)[state, loser, winner], full[state, loser]
+    if not (model.rule.shortcuts.logit and (T[share > 0] < _TINY).any()):
+        return extended_range.pack(T)
+    logs = log_softmax(model.rule.parameters["w"] * prospects(model, full), axis=-1)
+    logs = np.broadcast_to(logs, (len(full), d, d))[state, loser, winner]
+    chosen = extended_range.exp(logs, model.rule_data.no_mutation * share)
+    mutated = extended_range.pack(model.arising.generator[loser, winner] * share)
+    return extended_range.add(chosen, mutated)
+
+
 def _rates(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
     """T of each of `moves(m)`, (2, moves, n), for the arguments of `_payoffs`."""
     check()
+    if model.rule.revises:
+        return _revisions(model, types, x)
     rule, shortcuts = model.rule_data, model.rule.shortcuts
     if model.arising.mu and model.mutation is not None:
         rule = rule._replace(mutation=rule.mutation[types[:, None], types])
@@ -53,7 +71,7 @@ def _rates(model: Model, types: np.ndarray, x: np.ndarray) -> np.ndarray:
     payoffs, births = _payoffs(model, types, x), np.empty(x.shape)
     with np.errstate(all="ignore"):
         if not rule.pairwise:
-            transitions.parents(rule, x, payoffs, births)
+            transitions.pick(rule, x, payoffs, births)
         T = transitions.transition(rule, x, payoffs, births, loser, winner)
     if not (T.min() >= -1e-12 and T.max() <= 1):
         checked_rates(model, _among_all(model.game.n_types, types, x).T)  # raises, with the state
@@ -75,7 +93,8 @@ def _states_at_once(model: Model, present: int) -> int:
     """Few enough to stay in the cache, and to be cancelled soon if a user's function is slow."""
     if model.game.data.kind == kinds.MATRIX and model.rule.user_function is None:
         return max(1, 2**15 // present**2)
-    return max(1, 2**13 // (present * model.game.n_types))
+    d = model.game.n_types
+    return max(1, 2**13 // (d * (d if model.rule.revises else present)))
 
 
 def rates(model: Model, types: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -122,9 +141,10 @@ def lack_of_digits(model: Model) -> str:
         # The rounding errors of the payoffs add up like a random walk across the lattice.
         slip = _ROUNDING * payoff_range.payoff_scale(model.game) * model.N**0.5
         if w * slip > 1e-8:
+            limit = "BestResponse()" if model.rule.revises else "Imitation()"
             return (
                 f"w = {w:g} magnifies the rounding errors of the payoffs too much for an answer to "
-                f"eight digits: use w ≤ {0.9e-8 / slip:.2g}, or Imitation() for strong selection"
+                f"eight digits: use w ≤ {0.9e-8 / slip:.2g}, or {limit} for strong selection"
             )
     return ""
 

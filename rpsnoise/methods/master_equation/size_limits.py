@@ -37,14 +37,16 @@ def cost_of_pairs(N: int, d: int) -> Cost:
     return Cost(2e-7 * N * math.comb(d, 2), 36.0 * N)
 
 
-def require(task: str, needs: Cost) -> None:
-    """Refuse a task that is too large."""
+def require(task: str, needs: Cost, most: Cost | None = None) -> None:
+    """Refuse a task that is too large for this machine, or for what the caller spends at `most`."""
     seconds, memory = needs
     if memory > _SMALL and memory > (free := free_memory()):
         amount = f"about {memory / 1e9:.3g} GB" if memory < 1e15 else "over a million GB"
         reason = f"needs {amount} of memory, and {free / 1e9:.3g} GB are free"
     elif seconds > MOST_SECONDS:
         reason = f"takes about {seconds / 60:.3g} minutes, and the limit is {MOST_SECONDS / 60:g}"
+    elif most is not None and (seconds > most.seconds or memory > most.memory):
+        reason = "costs more than a quick answer may"
     else:
         return
     raise TooLarge(f"{task} is too large: solving it {reason}")

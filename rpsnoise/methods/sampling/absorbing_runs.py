@@ -18,7 +18,7 @@ from ...runtime.warning_classes import LongRunsWarning, SamplingWarning
 from .. import choice, existence
 from ..choice import METHODS
 from ..declaration import Solver
-from ..estimates import Estimate
+from ..estimates import Estimate, share_error
 from ..master_equation import exact
 from . import few_individuals, step_bias
 from .batches import Batch
@@ -205,13 +205,11 @@ class AbsorbingRuns:
 
     def _estimate(self, outcomes: Tally) -> Estimate:
         wins = np.array([outcome.runs for outcome in outcomes[:-1]], dtype=float)
-        # One more win and one more loss keep the error above zero where a type never won.
-        guess = (wins + 1) / (self.runs + 2)
         time, time_error = self._mean_time(Outcome.total(outcomes))
         conditional, conditional_error = np.array(list(map(self._mean_time, outcomes[:-1]))).T
         return Estimate.of(
             probability=wins / self.runs,
-            probability_error=np.sqrt(guess * (1 - guess) / self.runs) * self._open_outcomes,
+            probability_error=share_error(wins, self.runs) * self._open_outcomes,
             time=time,
             time_error=time_error,
             conditional_time=conditional,

@@ -65,7 +65,7 @@ class Batch:
         self.bits = streams(seed, first, count).astype(word)
         """The state of each run's random number generator."""
         vectors = 1 if lone else min(_VECTORS, math.ceil(count / width))
-        rows = self._compiled.game.work_rows + long_steps.SCRATCH_ROWS * d  # the most of any kernel
+        rows = self._compiled.work_rows + long_steps.SCRATCH_ROWS * d  # the most of any kernel
         self._space = driver.Workspace(
             state=_aligned((vectors, d, width), dtype),
             bits=_aligned((vectors, 4, width), word),

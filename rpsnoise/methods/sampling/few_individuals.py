@@ -10,7 +10,7 @@ import numpy as np
 from ...model.model import Model
 from ...runtime import control
 from ...runtime.warning_classes import ApproximationWarning
-from ..estimates import Estimate
+from ..estimates import Estimate, Evolution
 from .schemes import MOST_RARE
 from .time_scales import Coexistence, time_scales
 
@@ -31,6 +31,11 @@ def check_mutation(model: Model, method: str) -> None:
     """The Langevin equation cannot wait on the boundary as whole individuals do."""
     mutants = model.arising.mutants
     if 0 < mutants < 1 - 1e-9:
+        if model.arising.by_rule:
+            _warn(
+                method, f"as few as {mutants:.3g} individuals a generation take up an absent type"
+            )
+            return
         control.warn(
             f"{method!r} is not valid for μN < 1, and here μN = {mutants:.3g}: use method='leap'",
             ApproximationWarning,
@@ -68,12 +73,24 @@ def _escape_error_from_wait(model: Model, time: float) -> float:
     return Coexistence(model.N / 2, barrier, relaxation_time).diffusion_error
 
 
+def _lingering(model: Model) -> float:
+    """The generations by which the Langevin equation is late to lose a type."""
+    return 0.85 / time_scales(model).turnover
+
+
+def check_survival(model: Model, method: str, t: np.ndarray, found: Evolution) -> None:
+    """Being late shows most where the survival curve is steep."""
+    bias = np.interp(t - _lingering(model), t, found.survival) - found.survival
+    if (bias > np.maximum(found.survival_error, 0.005)).any():
+        _warn(method, f"single individuals make its survival too high, by up to {bias.max():.1g}")
+
+
 def check_absorption(model: Model, method: str, found: Estimate) -> None:
     """The equation lingers over the last few individuals, and it escapes too easily from a
     coexistence that selection keeps at a small count."""
     if not found.time > 0:
         return
-    late = 0.85 / (time_scales(model).turnover * found.time)
+    late = _lingering(model) / found.time
     early = max(_escape_error(model, found.time), _escape_error_from_wait(model, found.time))
     if abs(late - early) > max(0.02, found.time_error / found.time):
         side = "long" if late > early else "short"
@@ -95,7 +112,7 @@ def check_stationary(model: Model, method: str, time_at_boundary: float, std: np
     """Warn of rare mutation, of a type that is often all but lost, or of a count that selection
     holds within an individual or two."""
     narrowest = float(std.min()) * model.N
-    if model.arising.mutants < 1 - 1e-9:
+    if 0 < model.arising.mutants < 1 - 1e-9:
         check_mutation(model, method)
     elif time_at_boundary > 0.04:
         _warn(method, f"some type has less than one individual {time_at_boundary:.0%} of the time")

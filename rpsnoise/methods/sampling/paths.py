@@ -7,6 +7,7 @@ import numpy as np
 
 from ...kernels import driver
 from ...model.model import Model
+from ..estimates import steps_until
 from . import few_individuals, step_bias
 from .batches import Batch
 from .samplers import Sampler
@@ -29,18 +30,22 @@ def _whole_counts(x: np.ndarray, N: int) -> np.ndarray:
     return counts / N
 
 
+def marks_at(
+    model: Model, sampler: Sampler, scheme: Scheme, t: np.ndarray
+) -> tuple[Scheme, np.ndarray]:
+    """The ticks of the evenly spaced times after 0. Fixed steps shrink to fit between them."""
+    if sampler.first_order:
+        steps = math.ceil(t[1] / scheme.tick * (1 - 1e-12))
+        dt = float(t[1] / steps)
+        return scheme._replace(tick=dt, dt=dt), np.arange(1.0, len(t)) * steps
+    return scheme, t[1:] / scheme.tick if scheme.has_long_steps else steps_until(t[1:], model.N)
+
+
 def sample_path(
     model: Model, sampler: Sampler, scheme: Scheme, x0: np.ndarray, t: np.ndarray, seed: int
 ) -> Path:
     """The frequencies at the times t. If a type takes over, the path ends at that moment."""
-    if sampler.first_order:  # fixed steps shrink to fit between the times
-        steps = math.ceil(t[1] / scheme.tick * (1 - 1e-12))
-        scheme = scheme._replace(tick=float(t[1] / steps), dt=float(t[1] / steps))
-        marks = np.arange(1.0, len(t)) * steps
-    elif scheme.has_long_steps:
-        marks = t[1:] / scheme.tick
-    else:
-        marks = np.floor(t[1:] * model.N * (1 + 1e-15))
+    scheme, marks = marks_at(model, sampler, scheme, t)
     batch = Batch(model, scheme, x0[None], seed, lone=True)
     run = batch.run(marks)
     x, absorbed = np.vstack([x0, run.record[0]]), None

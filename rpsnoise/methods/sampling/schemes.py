@@ -86,6 +86,8 @@ def _evaluation_cost(model: Model, all_pairs: bool) -> float:
     payoffs = 0.06 * game.table.size
     if game.kind != mean_payoffs.MATRIX:
         payoffs = (payoffs + 0.1 * game.powers.size + 10 * d) * (d if model.own_share else 1)
+    if model.rule_data.stride:  # a user's T, or the payoffs as each type sees them
+        payoffs += 40 + 4 * d * d if model.rule.user_function else payoffs + d * d
     return payoffs + d + all_pairs * d * d * (3 if model.rule.user_function else 0.4)
 
 
@@ -95,7 +97,8 @@ def single_events(model: Model, dt: float | None = None) -> Scheme:
         raise ValueError(
             f"dt = {dt!r} has no meaning for 'ibs', which takes single events: leave it out"
         )
-    move = ibs.move_in_pairs if fixed_size(model) else ibs.move
+    by_reviser = model.rule.revises and bool(model.rule_data.stride or model.mutation)
+    move = ibs.move_any_pair if by_reviser else ibs.move_in_pairs if fixed_size(model) else ibs.move
     return Scheme(
         move,
         tick=1 / model.N,
@@ -103,7 +106,7 @@ def single_events(model: Model, dt: float | None = None) -> Scheme:
         in_counts=True,
         single_precision=False,
         ticks_per_move=1,
-        cost=_evaluation_cost(model, all_pairs=False),
+        cost=_evaluation_cost(model, all_pairs=by_reviser),
     )
 
 
@@ -155,7 +158,8 @@ def _long_steps(model: Model, scales: TimeScales, dt: float, rare_below: int) ->
     # Rare events go at a constant rate within a step, unless it depends on the payoffs or on
     # which of the common types mutates.
     by_payoffs = 1.0 if model.rule.constant_sum else 1.3
-    margin = 2.0 if model.mutation and model.arising.mu else by_payoffs
+    by_rule = model.arising.by_rule
+    margin = 2.0 if by_rule or (model.mutation and model.arising.mu) else by_payoffs
     steps = Steps(
         tick=10.0 ** (math.floor(math.log10(min(dt, 1))) - 4),
         per_individual=_PER_INDIVIDUAL / scales.turnover,
@@ -164,7 +168,7 @@ def _long_steps(model: Model, scales: TimeScales, dt: float, rare_below: int) ->
         common_from=float(math.ceil(_COMMON_AGAIN * rare_below)),
         rate_margin=margin,
         turnover=scales.turnover,
-        mutants=model.arising.mutants,
+        mutants=float(model.N) if by_rule else model.arising.mutants,
     )
     d = model.game.n_types
     cost = 5 * _evaluation_cost(model, model.rule.linear_slope is None) + 1.2 * d * d

@@ -12,6 +12,7 @@ import numpy as np
 from ...model.inputs.simplex import round_to_lattice
 from ...model.model import Model
 from ..existence import lasting_types
+from ..flow import attractors
 from . import mixtures
 from .splitting import whole
 
@@ -19,6 +20,8 @@ _LONG = math.log(300)
 """The logarithm of the generations from which a mixture needs a scout."""
 _NEGLIGIBLE = math.log(1000)
 """The logarithm of the factor by which one wait must be shorter than another not to count."""
+_MOST_TYPES = 8
+"""With more, a search for fixed points would take longer than the average."""
 
 
 def among_lasting_types(model: Model, x0: np.ndarray, in_counts: bool) -> np.ndarray:
@@ -40,12 +43,24 @@ def _slow_corners(model: Model, lasting: np.ndarray, lifetimes: list[float]) -> 
     return lasting[(waits > math.log(10)) & (outlasts_others | rivals_mixtures)]
 
 
+def _stable_points(model: Model) -> list[np.ndarray]:
+    """For a rule that brings types back, the fixed points that may attract, in whole counts."""
+    if model.game.n_types > _MOST_TYPES:
+        return []
+    points = attractors.equilibria_of(model)
+    held = [point.x for point in points if not (point.eigenvalues.real > 0).any()]
+    return [round_to_lattice(x, model.N) / model.N for x in held]
+
+
 def starts(model: Model, count: int, in_counts: bool) -> np.ndarray:
     """For so many scouts, (count, d): beside the corners, in the mixtures, and in the corners."""
     lasting, corners = lasting_types(model), np.eye(model.game.n_types)
     beside = 0.98 * corners[lasting] + 0.02 * corners[lasting].mean(axis=0)
     if in_counts:
         beside = np.array([round_to_lattice(x, model.N) for x in beside]) / model.N
+    if model.arising.rule_has_newcomers:
+        places = np.array([*_stable_points(model), *beside, *corners[lasting]])
+        return places[np.arange(count) % len(places)]
     found = mixtures.among(model, tuple(lasting.tolist()))
     # The quick guess misses a cycle, which takes three types.
     found = tuple(each for each in found if len(each.types) > 2 or each.log_lifetime > _LONG)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels import tallies
 from ...model.inputs.simplex import lattice
 from ...model.model import Model
 from ...runtime import control, parallel
@@ -62,17 +63,6 @@ def mesh_size(model: Model) -> int:
     return model.N if model.N <= 600 else 300
 
 
-def _deposit(x: np.ndarray, mesh: int) -> np.ndarray:
-    """Share each state among the corners of its mesh cell, so that the mean is kept."""
-    side, axes = mesh + 2, x.shape[1] - 1
-    place = np.clip(np.round(np.cumsum(x[:, :-1], axis=1) * mesh, 9), 0, mesh)
-    cell = place.astype(np.int64)
-    part, strides = place - cell, side ** np.arange(axes)[::-1]
-    index, more, less = cell @ strides, part.max(axis=1), part.min(axis=1)
-    corners = np.concatenate([index, index + strides[part.argmax(axis=1)], index + strides.sum()])
-    return np.bincount(corners, np.concatenate([1 - more, more - less, less]), side**axes)
-
-
 class Chains:
     """Chains of one sampler that go on from call to call."""
 
@@ -113,7 +103,8 @@ class Chains:
     def _follow(self, group: int, skip: int, ticks: int) -> _Stretch:
         batch, length = self._batches[group], max(1, ticks // _PIECES)
         (chains, d), counted = batch.x.shape, ~self._scout[: len(batch.x)]
-        first, weights, moves = skip / (skip + ticks), np.zeros(1), 0.0
+        first, moves = skip / (skip + ticks), 0.0
+        weights = np.zeros(math.comb(self._mesh + d - 1, d - 1))
         if skip:
             self._moves[group] += (moves := batch.run([skip], share=(0, first)).moves.mean())
             moves *= length / skip
@@ -135,8 +126,9 @@ class Chains:
                 rarest = runs.record[..., self._lasting].min(axis=2)
                 at_boundary += (rarest < 1 / self._N).mean() / (parts * _PIECES)
                 if self._mesh:
-                    found = _deposit(runs.record[counted].reshape(-1, d), self._mesh)
-                    weights = weights + found / (samples * parts)
+                    found = np.zeros((1, len(weights)))
+                    tallies.deposit(runs.record[counted].reshape(-1, 1, d), self._mesh, found)
+                    weights += found[0] / (samples * parts)
             self._moves[group] += moves
         variances = np.maximum(squares - means**2, 0)
         return _Stretch(means + origin[:, 0], variances, weights, float(at_boundary))
@@ -145,10 +137,8 @@ class Chains:
         """The states of the histogram, in the order of `lattice`, and their probabilities."""
         if not self._mesh:
             return None, None
-        counts = lattice(self._mesh, len(average.mean))
-        index = tuple(np.cumsum(counts[:, :-1], axis=1).T)
-        weights = average.weights.reshape([self._mesh + 2] * len(index))[index]
-        return counts / self._mesh, weights / weights.sum()
+        states = lattice(self._mesh, len(average.mean)) / self._mesh
+        return states, average.weights / average.weights.sum()
 
 
 def _error(values: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from ...model.games.kinds import MatrixGame
 from ...model.model import Model
 from ...model.rules.built_in import Fermi
 from ...runtime import control
-from ..flow import equilibria, jacobian
+from ..flow import equilibria, jacobian, newcomers
 from ..flow.newton import Roots
 
 _STEP_TIMES_RATE = 0.9
@@ -29,7 +29,7 @@ _FALSE_DAMPING = 1e-3
 """The share of an oscillation's true damping, or of its noise, that the steps may add."""
 _FREQUENT_MUTANTS = 3
 """From this μN on, mutation alone can keep a type common."""
-_MOST_EDGES = 60
+_MOST_EDGES, _MOST_TYPES_SEARCHED = 60, 8
 _HIGHEST_BARRIER = 16
 """No run lasts long enough to escape from a coexistence with a higher barrier."""
 _PIECES = 15
@@ -91,6 +91,8 @@ def _turnover(model: Model) -> float:
         return max(model.rule.constant_sum * (1 - idle), 1e-12)
     d = model.game.n_types
     states = np.vstack([np.full(d, 1 / d), 0.1 / d + 0.9 * np.eye(d)[:8]])
+    if model.arising.by_rule:  # one who takes up a type also adds to the noise of that type
+        return max(2 * float((rates.rates(model, states).sum(axis=2) / states).max()), 1e-12)
     T = rates.rates(model.replace(mu=0.0) if model.arising.mu else model, states)
     per_head = (T.sum(axis=1) + T.sum(axis=2)) / (states * (1 - states))
     return max(float(per_head.max()), 1e-12)
@@ -146,7 +148,7 @@ def _fastest_rate(model: Model) -> float:
 def _faces(model: Model) -> list[list[int]]:
     """The faces on which we look for fixed points: as many as can be searched in a moment."""
     d, is_linear = model.game.n_types, isinstance(model.game, MatrixGame)
-    faces = [list(range(d))] if d <= (30 if is_linear else 8) else []
+    faces = [list(range(d))] if d <= (30 if is_linear else _MOST_TYPES_SEARCHED) else []
     if d == 2 or model.arising.mutants >= _FREQUENT_MUTANTS:
         return faces
     edges, changes_sides = edges_by_selection(model)
@@ -157,27 +159,37 @@ def _faces(model: Model) -> list[list[int]]:
 
 
 @per_model
-def _equal_payoffs(plain: Model, face: tuple[int, ...]) -> Roots:
-    return equilibria.on_face(plain, list(face))
+def _on_face(model: Model, face: tuple[int, ...]) -> Roots:
+    return equilibria.on_face(model, list(face))
 
 
 def balance_points(model: Model, face: tuple[int, ...]) -> Roots:
-    """The states of a face at which its types earn the same: fixed points under every rule."""
+    """The fixed points on a face without mutation. Where the payoffs only decide who is copied,
+    those are the states of equal payoffs, and the Fermi rule is the quickest to search."""
     control.check()
-    return _equal_payoffs(Model(model.game, Fermi()), face)  # the quickest model to search
+    return _on_face(
+        model.replace(mu=0.0) if model.rule.revises else Model(model.game, Fermi()), face
+    )
 
 
 def _fixed_points(model: Model) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """For each fixed point without mutation: the counts of the types that are present, and the
     eigenvalues among those."""
-    if model.rule.steepness == math.inf:
+    # Where nobody copies, every deviation is damped at the rate 1, which no step can falsify.
+    if model.rule.steepness == math.inf or not model.rule.copies:
         return
-    for face in _faces(model):
-        for x in balance_points(model, tuple(face)).isolated:
-            slope = jacobian.drift(model, x[None]).slope[0][np.ix_(face, face)]
-            reduced = (slope - slope[:, -1:])[:-1, :-1]
-            if np.isfinite(reduced).all():
-                yield model.N * x[face], np.linalg.eigvals(reduced)
+    if not model.arising.rule_has_newcomers:
+        points = [x for face in _faces(model) for x in balance_points(model, tuple(face)).isolated]
+    elif model.arising.by_rule and model.game.n_types <= _MOST_TYPES_SEARCHED:
+        points = list(newcomers.fixed_points(model).isolated)
+    else:
+        points = []
+    for x in points:
+        face = np.flatnonzero(x)
+        slope = jacobian.drift(model, x[None]).slope[0][np.ix_(face, face)]
+        reduced = (slope - slope[:, -1:])[:-1, :-1]
+        if len(face) > 1 and np.isfinite(reduced).all():
+            yield model.N * x[face], np.linalg.eigvals(reduced)
 
 
 @per_model
@@ -189,7 +201,7 @@ def time_scales(model: Model) -> TimeScales:
     # Frequent mutation can hold common types in balance anywhere. Without it, only the fixed
     # points of selection can, and for many types we do not find all of those.
     d, mutants = model.game.n_types, model.arising.mutants
-    if mutants >= _FREQUENT_MUTANTS or (mutants > 0 and d > 3):
+    if model.arising.by_rule or mutants >= _FREQUENT_MUTANTS or (mutants > 0 and d > 3):
         step = _STEP_TIMES_RELAXATION / fastest
     elif d > 2:
         # Near a cycle of corners, the error in a rate of decline is multiplied by the log of N.

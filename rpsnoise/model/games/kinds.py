@@ -15,7 +15,7 @@ from ..user.changes import Watch, watch_group, watch_payoffs
 from ..user.functions import PayoffFunction, UserFunction, check_arguments, runnable
 from . import groups
 from .cells import MOST_TYPES, Cells, payoff_matrix, read_cells
-from .mean_payoffs import FUNCTION, MATRIX, GameData, payoffs
+from .mean_payoffs import FUNCTION, MATRIX, GameData, payoffs, prospects
 
 _NO_POWERS = np.zeros((0, 0), np.int64)
 
@@ -111,13 +111,22 @@ class Game:
 
     def column_payoffs(self, x: np.ndarray, own: float) -> np.ndarray:
         """For the methods: the payoffs at the columns of x, leaving out the share `own`."""
-        data, out = self._data, np.empty(x.shape)
+        return self._in_pieces(payoffs, x, own, np.empty(x.shape))
+
+    def column_prospects(self, x: np.ndarray, own: float) -> np.ndarray:
+        """For the methods: d² rows, with what each type would earn as each other type."""
+        return self._in_pieces(prospects, x, own, np.empty((len(x) ** 2, x.shape[1])))
+
+    def _in_pieces(
+        self, formula: Callable[..., None], x: np.ndarray, own: float, out: np.ndarray
+    ) -> np.ndarray:
+        data = self._data
         # Large groups need much scratch space for each state, so the states go in pieces.
         piece = max(1, 2**21 // (data.work_rows + data.powers.size + 1))
         for first in range(0, x.shape[1], piece):
             part = x[:, first : first + piece]
             work = np.empty((data.work_rows, part.shape[1]))
-            payoffs(data, part, own, out[:, first : first + piece], work)
+            formula(data, part, own, out[:, first : first + piece], work)
         return out
 
     def _with(self, parameters: Parameters) -> Self:
@@ -487,7 +496,7 @@ class FunctionGame(Game):
     def _data(self) -> GameData:  # type: ignore[override]
         function = PayoffFunction(self._user.function, self._parameters, self.labels)
         values = np.array(list(self._parameters.values()), dtype=float).reshape(-1, 1)
-        return GameData(FUNCTION, values, _NO_POWERS, 2, function, 3 * self.n_types + len(values))
+        return GameData(FUNCTION, values, _NO_POWERS, 2, function, 2 * self.n_types)
 
     def _try_centre(self) -> None:
         self.payoffs(np.full(self.n_types, 1 / self.n_types))

@@ -39,13 +39,7 @@ def products(factors: Rows, rows: np.ndarray, out: Rows) -> None:
 def against(game: GameData, y: Rows, step: Row, out: Rows, work: Rows) -> None:
     """Payoffs against co-players of frequencies y; drawing one lowers its type by `step`."""
     if game.kind == FUNCTION:
-        # A compiled function finds its parameters after the rows for its answer, so that it need
-        # not be compiled again for other values.
-        for k in range(len(game.table)):
-            work[len(y) + k] = game.table[k, 0]
-        call_payoffs(game.function, y, work)
-        for i in range(len(y)):
-            out[i] = work[i]
+        call_payoffs(game.function, y, out)
         return
     d, n, ways = len(y), game.group_size, len(game.powers)
     sums, weights, powers = work[: d + 1], work[d + 1 : d + 1 + ways], work[d + 1 + ways :]
@@ -81,11 +75,32 @@ def payoffs(game: GameData, x: Rows, own: float, out: Rows, work: Rows) -> None:
     if game.kind == MATRIX:
         matrix_payoffs(game.table, x, own, out)
         return
-    others, seen = work[:d], work[d : 2 * d]
+    seen = work[:d]
     for i in range(d):
         if i == 0 or own > 0:
-            player = np.minimum(x[i], own)
-            for j in range(d):
-                others[j] = (x[j] - player * (j == i)) / (1 - player)
-            against(game, others, own / (1 - player), seen, work[2 * d :])
+            against_the_rest(game, x, own, i, seen, work[d:])
         out[i] = seen[i]
+
+
+def against_the_rest(game: GameData, x: Rows, own: float, k: int, out: Rows, work: Rows) -> None:
+    """In a game that is no matrix, the payoffs against all but one individual of type k."""
+    player, others = np.minimum(x[k], own), work[: len(x)]
+    for j in range(len(x)):
+        others[j] = (x[j] - player * (j == k)) / (1 - player)
+    against(game, others, own / (1 - player), out, work[len(x) :])
+
+
+def prospects(game: GameData, x: Rows, own: float, out: Rows, work: Rows) -> None:
+    """Row k d + j is what an individual of type k would earn as a type j, against the others."""
+    d = len(x)
+    against_all = out[(d - 1) * d : d * d]  # these rows are the last to be overwritten
+    if game.kind == MATRIX:
+        np.matmul(game.table, x, against_all)
+    for k in range(d):
+        if game.kind == MATRIX:
+            player = np.minimum(x[k], own)
+            scale = 1 / (1 - player)
+            for j in range(d):
+                out[k * d + j] = (against_all[j] - player * game.table[j, k]) * scale
+        else:
+            against_the_rest(game, x, own, k, out[k * d : (k + 1) * d], work)

@@ -27,7 +27,8 @@ def _round_up(value: float) -> float:
     return next(step for step in steps if step >= value)
 
 
-def _around(value: float) -> Range:
+def range_around(value: float) -> Range:
+    """A guess for a parameter of which only this value is known."""
     reach = _round_up(2 * min(abs(value), 1e300)) if value else 1.0
     return Range("", 0.0 if value > 0 else -reach, reach)
 
@@ -55,7 +56,7 @@ def parameter_ranges(game: Game) -> dict[str, Range]:
     """
     known, ranges = _known_ranges(game), {}
     for name, value in game_settings(game).items():
-        title, low, high, whole = known.get(name) or _around(value)
+        title, low, high, whole = known.get(name) or range_around(value)
         whole = whole and value == round(value)
         ranges[name] = Range(title, min(low, value), max(high, value), whole)
     return ranges

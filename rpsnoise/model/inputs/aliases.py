@@ -16,7 +16,7 @@ Mask: TypeAlias = Any
 """A `Row` of truth values."""
 
 FunctionOrAddress: TypeAlias = Any
-"""A user's Python function. In a kernel it is the address of a C function, or 0 for none."""
+"""A user's Python function. In a kernel it is the address of its C closure, or 0 for none."""
 
 Numbers: TypeAlias = Any
 """Numbers as a user gives them: nested lists, an array, a dict, or a pandas Series or DataFrame."""

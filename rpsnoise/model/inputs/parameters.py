@@ -1,4 +1,4 @@
-"""The named parameters of a game: checking them, and changing some."""
+"""The named parameters of a game or a rule: checking them, and changing some."""
 
 import numbers
 import unicodedata
@@ -24,7 +24,7 @@ def checked_name(name: object) -> str:
     name = unicodedata.normalize("NFKC", name)  # as Python does with keywords
     if name in RESERVED:
         raise ValueError(
-            f"a game's parameter cannot be called {name}, which clashes with the model's own "
+            f"a parameter cannot be called {name}, which clashes with the model's own "
             f"{name}: rename it, for instance to {name}_0"
         )
     return name
@@ -37,7 +37,7 @@ def checked_parameters(parameters: Parameters | None) -> dict[str, float]:
     if not hasattr(parameters, "items"):
         raise TypeError(f"parameters must be a dict such as {{'b': 3}}, not {parameters!r:.80}")
     if len(parameters) > MOST_PARAMETERS:
-        raise ValueError(f"a game may have {MOST_PARAMETERS} parameters, not {len(parameters)}")
+        raise ValueError(f"there may be {MOST_PARAMETERS} parameters, not {len(parameters)}")
     checked: dict[str, float] = {}
     for name, value in parameters.items():
         name = checked_name(name)
@@ -47,11 +47,14 @@ def checked_parameters(parameters: Parameters | None) -> dict[str, float]:
     return checked
 
 
-def changed_parameters(old: Parameters, changes: Parameters) -> dict[str, float]:
+def changed_parameters(
+    old: Parameters, changes: Parameters, owner: str = "game"
+) -> dict[str, float]:
     """`old` with some new values. What was an int stays one while its value is whole."""
     for name in changes:
         if name not in old:
-            raise TypeError(f"the game has no parameter {name!r}. {checks.suggestion(name, old)}")
+            hint = checks.suggestion(name, old)
+            raise TypeError(f"the {owner} has no parameter {name!r}. {hint}")
     new = checked_parameters({**old, **changes})
     for name, value in new.items():
         counts = isinstance(old[name], int) and 0.5 < abs(value) < 2**53

@@ -1,4 +1,4 @@
-"""What an update rule must state about itself, and what it may. The rules are in `built_in`."""
+"""What an update rule must state about itself, and what it may. `built_in` lists them all."""
 
 import dataclasses
 import math
@@ -14,6 +14,7 @@ from ..inputs.aliases import FunctionOrAddress
 from ..user.changes import Watch
 
 _ROUNDING = 1 + 1e-14
+ALL_COPYING = 1e30
 
 
 class RuleData(NamedTuple):
@@ -22,6 +23,7 @@ class RuleData(NamedTuple):
     kind: int
     """The rule's place in `built_in.ALL_RULES`."""
     pairwise: bool
+    revises: bool
     constant_sum: float
     """`Rule.constant_sum`, or 0 if the rule claims none."""
     linear_slope: float
@@ -33,6 +35,13 @@ class RuleData(NamedTuple):
     tie: float
     """Payoffs that differ by less than this are equal but for rounding."""
     function: FunctionOrAddress
+    stride: int
+    """For a rule that revises: d if each type has its own chances to take up the others, else 0."""
+    most_copying: float
+    """For a rule that revises: up to this many times x_k x_j, T[k, j] counts as copying. It is
+    `ALL_COPYING` if the rule never brings an absent type back."""
+    any_type: bool
+    """`Arising.any_type`."""
     no_mutation: float
     """1 − μ, times N/(N − 1) where a focal individual never picks itself as its role model."""
     mutation_to_each: float
@@ -89,6 +98,9 @@ class Shortcuts(NamedTuple):
     """The formula keeps its accuracy in 32-bit floats while w times a payoff is at most 100."""
     tends_to_imitation: bool = False
     """As `Rule.steepness` grows, the rule becomes that of imitating the better."""
+    logit: bool = False
+    """The chance to take up a type goes with exp(w π). That gives the slope of the drift, and the
+    rates that underflow; and there is no fixed point on the boundary."""
 
 
 class Growth(NamedTuple):
@@ -121,7 +133,7 @@ class Rule:
     """The common type of all update rules, for annotations and `isinstance`.
 
     A rule says how individuals change their type. It is immutable. For a rule of your own, give a
-    function to `PairwiseRule`; a subclass with a new formula is refused.
+    function to `PairwiseRule` or `TransitionRule`; a subclass with a new formula is refused.
 
     Attributes
     ----------
@@ -143,23 +155,36 @@ class Rule:
     title: ClassVar[str]
     """The rule's name on a page."""
     pairwise: ClassVar[bool]
-    """True if individuals copy each other; False for birth and death."""
+    """Whether individuals meet in pairs, and one may copy the other."""
+    revises: ClassVar[bool] = False
+    """Whether an individual takes up a type by itself. With neither, it is birth and death."""
     formula: ClassVar[Callable[..., Any]]
     """A static method of arithmetic on rows, which NumPy and the kernels both run.
 
     Pairwise: `formula(rule, model, focal, meet)` returns γ from the payoffs of the role model and
     the focal individual. It is only used where `meet` is positive.
     Birth and death: `formula(rule, x, payoffs, out)` fills `out` with the probability that each
-    type reproduces. In both, `rule` is a `RuleData`.
+    type reproduces. A rule that revises fills it with the probability to take up each type.
+    In all, `rule` is a `RuleData`.
     """
 
     def bounds(self, payoffs: PayoffRange) -> dict[str, Bounds]:
         """The parameters whose valid range depends on the game; empty if there are none."""
         raise NotImplementedError(f"{type(self).__name__} must state its valid range")
 
+    def newcomers(self, payoffs: PayoffRange) -> float | None:
+        """None if the rule never brings an absent type back.
+
+        Otherwise, the least share of a homogeneous population that takes up a type in a generation
+        without copying anyone.
+        """
+        return None
+
     # ----- What a rule may claim. Without a claim, methods use nothing but the formula. -----
 
     shortcuts: ClassVar[Shortcuts] = Shortcuts()
+    copies: ClassVar[bool] = True
+    """False if a type is not taken up more often for being common."""
 
     @property
     def constant_sum(self) -> float | None:
@@ -192,6 +217,9 @@ class Rule:
     watch: Watch | None = None
     """That function, with what it gave when the rule was made."""
 
+    def meet(self, d: int) -> None:
+        """Learn that a model with d types uses this rule."""
+
     # ----- What follows from the above -----
 
     @classmethod
@@ -201,11 +229,26 @@ class Rule:
         return {field.name: field.metadata["parameter"] for field in fields if field.metadata}
 
     @property
+    def declarations(self) -> dict[str, Parameter]:
+        """The same with those of a user's function, which have no titles."""
+        return self.declared()
+
+    @property
+    def name(self) -> str:
+        """The rule without the values of its parameters."""
+        return type(self).__name__
+
+    @property
+    def birth_death(self) -> bool:
+        """Whether a parent's offspring replaces a random individual."""
+        return not (self.pairwise or self.revises)
+
+    @property
     def parameters(self) -> dict[str, float]:
         """The rule's parameters by name."""
         return {name: getattr(self, name) for name in self.declared()}
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         """A copy with some parameters changed."""
         return dataclasses.replace(self, **changes)  # type: ignore[type-var]
 

@@ -1,10 +1,10 @@
-"""The update rules. Each states its formula, range, parameters and shortcuts here and nowhere else.
+"""The rules of imitation and of birth and death, and the list of all rules.
 
+Each states its formula, range, parameters and shortcuts in its class and nowhere else.
 To add one, write a class like these and export it; `base.Rule` says what it must state.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,6 @@ import numpy as np
 from ..games.payoff_range import PayoffRange
 from ..inputs import checks
 from ..inputs.aliases import Row, Rows
-from ..user.changes import Watch, watch_gamma
-from ..user.functions import UserFunction, call_gamma
 from .base import (
     Bounds,
     Growth,
@@ -26,6 +24,8 @@ from .base import (
     parameter,
     selection_strength,
 )
+from .choice import BestResponse, Logit
+from .own import PairwiseRule, TransitionRule
 
 
 def _inverse(slope: float) -> float:
@@ -398,65 +398,14 @@ class ExponentialMoran(Rule):
         return _growth_from_fitness(x, np.sign(gain) * gaps, self.w * fitness, mean)
 
 
-@dataclass(frozen=True, repr=False)
-class PairwiseRule(Rule):
-    """A pairwise comparison with your own probability of copying.
-
-    Parameters
-    ----------
-    gamma : callable
-        `gamma(model_payoff, focal_payoff)` returns the probability, from 0 to 1, that the focal
-        individual copies its role model. Numba compiles it if it can. Otherwise it runs in
-        Python, which is slow, and a warning says why.
-
-    Raises
-    ------
-    TypeError
-        If `gamma` is no function. A value outside [0, 1] is a ValueError where it is met.
-
-    Examples
-    --------
-    >>> rule = rn.PairwiseRule(lambda model, focal: max(model - focal, 0.0))
-    >>> rn.Model(rn.MatrixGame([[1, 1], [0, 0]]), rule).drift([0.5, 0.5])
-    array([ 0.25, -0.25])
-    """
-
-    gamma: Callable[[float, float], float]
-
-    title = "Your rule"
-    pairwise = True
-
-    @staticmethod
-    def formula(rule: RuleData, model: Row, focal: Row, meet: Row) -> Row:
-        return call_gamma(rule.function, model, focal, meet)
-
-    def bounds(self, payoffs: PayoffRange) -> dict[str, Bounds]:
-        return {}  # each value is checked when it is computed
-
-    @property
-    def user_function(self) -> Callable[[float, float], float]:
-        return self.gamma
-
-    def __post_init__(self) -> None:
-        vars(self)["watch"] = watch_gamma(UserFunction("gamma", self.gamma))
-
-    def __getstate__(self) -> Watch | None:
-        return self.watch
-
-    def __setstate__(self, state: Watch | UserFunction) -> None:
-        watch = state if isinstance(state, Watch) else watch_gamma(state)  # as 1.0 stored it
-        vars(self).update(gamma=watch.user.function, watch=watch)
-
-    def __repr__(self) -> str:
-        return f"PairwiseRule({UserFunction('gamma', self.gamma)})"
-
-
-ALL_RULES: tuple[type[Rule], ...] = tuple(
-    rule for rule in Rule.__subclasses__() if rule.__module__ == __name__
+ALL_RULES: tuple[type[Rule], ...] = (
+    *(rule for rule in Rule.__subclasses__() if rule.__module__ == __name__),
+    Logit,
+    BestResponse,
+    PairwiseRule,
+    TransitionRule,
 )
-"""Every rule above, in order."""
+"""Every rule, in the order of a menu."""
 
-NAMED_RULES: dict[str, type[Rule]] = {
-    rule.__name__: rule for rule in ALL_RULES if rule is not PairwiseRule
-}
+NAMED_RULES: dict[str, type[Rule]] = {rule.__name__: rule for rule in ALL_RULES[:-2]}
 """The rules that a name and numbers describe in full, as a menu or a file needs."""

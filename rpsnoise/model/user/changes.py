@@ -88,19 +88,33 @@ class Watch:
         self, user: UserFunction, calls: Calls, parameters: Parameters | None = None
     ) -> None:
         self.user = user
-        self._calls = calls
         self._parameters = dict(parameters or {})
-        before = outer_variables(user.function)
-        self._values = self.values(self._parameters)
-        after = outer_variables(user.function)
-        # A variable that the function itself changes, such as a count of its calls, says nothing.
-        self._variables = dict(item for item in before.items() if item in after.items())
+        self._variables = outer_variables(user.function)
+        self._calls: Calls = []
+        self._values = np.empty(0)
+        self.try_also(calls)
 
-    def values(self, parameters: Parameters) -> np.ndarray:
+    @property
+    def first_parameters(self) -> dict[str, float]:
+        """Those with which the function was given."""
+        return dict(self._parameters)
+
+    def try_also(self, calls: Calls) -> None:
+        """Watch these calls too, unless arguments of their shape are watched already."""
+        if not calls or np.shape(calls[0][0]) in {np.shape(call[0]) for call in self._calls}:
+            return
+        before = self.variables()
+        values = np.append(self._values, self.values(self._parameters, calls))
+        after = self.variables()
+        # A variable that the function itself changes, such as a count of its calls, says nothing.
+        steady = {n: old for n, old in self._variables.items() if before.get(n) == after.get(n)}
+        vars(self).update(_calls=self._calls + calls, _values=values, _variables=steady)
+
+    def values(self, parameters: Parameters, calls: Calls | None = None) -> np.ndarray:
         """What the function gives now, in one row; NaN for a call that fails."""
-        found = []
+        found = [np.empty(0)]
         with np.errstate(all="ignore"):
-            for call in self._calls:
+            for call in calls or self._calls:
                 arguments = [a.copy() if isinstance(a, np.ndarray) else a for a in call]
                 try:
                     answer = runnable(self.user.function)(*arguments, **parameters)
@@ -143,7 +157,14 @@ def watch_group(user: UserFunction, make_ups: np.ndarray, parameters: Parameters
     return Watch(user, [(i, counts) for counts in make_ups[chosen] for i in range(d)], parameters)
 
 
-def watch_gamma(user: UserFunction) -> Watch:
-    """Watch the function of a `PairwiseRule`. Its game is not known, so payoffs of many sizes."""
+def gamma_calls() -> Calls:
+    """For the function of a `PairwiseRule`. Its game is not known, so payoffs of many sizes."""
     payoffs = [-3.1, -0.4, 0.0, 0.013, 0.6, 1.0, 2.3, 47.0]
-    return Watch(user, [(model, focal) for model in payoffs for focal in payoffs])
+    return [(model, focal) for model in payoffs for focal in payoffs]
+
+
+def transition_calls(d: int) -> Calls:
+    """For the function of a `TransitionRule`, among d types."""
+    x, payoffs = spread_states(24, d).reshape(2, -1, d)
+    sizes = np.resize([1.0, -3.1, 0.4, 47.0], len(x))[:, None]
+    return list(zip(x, sizes * payoffs, strict=True))[: max(2, 4000 // d**2)]

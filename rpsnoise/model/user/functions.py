@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakSet
@@ -12,8 +13,8 @@ from ..inputs.aliases import FunctionOrAddress, Numbers, Row, Rows
 from ..inputs.labelled import in_order
 from ..inputs.parameters import Parameters
 
-GAMMA_ROUNDING = 1e-12
-"""A γ this far outside [0, 1] is put down to the rounding of the payoffs."""
+ROUNDING = 1e-12
+"""A probability this far outside [0, 1] is put down to the rounding of the payoffs."""
 
 _refused_by_numba: WeakSet[Any] = WeakSet()
 
@@ -62,7 +63,14 @@ def runnable(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def check_arguments(user: UserFunction, arguments: tuple[str, ...], parameters: Parameters) -> None:
+def with_values(function: Callable[..., Any], parameters: Parameters) -> Callable[..., Any]:
+    """The function with its parameters filled in."""
+    return partial(function, **parameters) if parameters else function
+
+
+def check_arguments(
+    user: UserFunction, arguments: tuple[str, ...], parameters: Parameters, owner: str = "game"
+) -> None:
     """Refuse a function that cannot be called with these arguments and parameters."""
     try:
         signature = inspect.signature(user.function, follow_wrapped=False)
@@ -73,8 +81,8 @@ def check_arguments(user: UserFunction, arguments: tuple[str, ...], parameters: 
     except TypeError as error:
         call = ", ".join([*arguments, *(f"{name}={value}" for name, value in parameters.items())])
         raise TypeError(
-            f"the game calls {user}({call}), which fails: {error}. Each further argument of the "
-            "function needs a value in parameters={…}, and each parameter must be an argument"
+            f"the {owner} calls {user}({call}), which fails: {error}. Each further argument of "
+            "the function needs a value in parameters={…}, and each parameter must be an argument"
         ) from None
 
 
@@ -94,7 +102,7 @@ class PayoffFunction(NamedTuple):
 
 
 def call_payoffs(function: FunctionOrAddress, x: Rows, out: Rows) -> None:
-    """Begin each column of `out` with the user's payoffs at that column of x."""
+    """Fill each column of `out` with the user's payoffs at that column of x."""
     for column, state in enumerate(x.T):
         answer = function(state.copy())
         try:
@@ -106,7 +114,7 @@ def call_payoffs(function: FunctionOrAddress, x: Rows, out: Rows) -> None:
                 f"function must return {len(state)} finite payoffs, but at x = {state.tolist()} "
                 f"it returns {answer!r:.120}"
             )
-        out[: len(values), column] = values
+        out[:, column] = values
 
 
 def call_gamma(function: FunctionOrAddress, model: Row, focal: Row, meet: Row) -> Row:
@@ -127,10 +135,60 @@ def _probability(function: Callable[[float, float], float], model: float, focal:
             f"gamma({model:g}, {focal:g}) overflows; write it with numpy.exp or numpy.tanh"
         ) from None
     try:
-        if -GAMMA_ROUNDING <= value <= 1 + GAMMA_ROUNDING:
+        if -ROUNDING <= value <= 1 + ROUNDING:
             return min(max(float(value), 0.0), 1.0)
     except (TypeError, ValueError):
         pass
     raise ValueError(
         f"gamma must return a probability from 0 to 1, but gamma({model:g}, {focal:g}) is {value}"
     )
+
+
+def call_transitions(function: FunctionOrAddress, x: Rows, payoffs: Rows, out: Rows) -> None:
+    """Fill the d² rows of `out` with the user's T[k, j] per head of type k, at each column of x."""
+    (d, n), function = x.shape, runnable(function)
+    T = np.empty((n, d, d))
+    with np.errstate(all="ignore"):
+        for place, (state, earned) in enumerate(zip(x.T, payoffs.T, strict=True)):
+            T[place] = _square(function, state, earned)
+    T[:, range(d), range(d)] = 0
+    present = x.T[:, :, None]
+    # Within a step of a sampler, the frequencies may sum to a little more than one.
+    most = np.maximum(x.sum(axis=0), 1) ** 2 + ROUNDING
+    wrong = ~((T >= -ROUNDING) & (np.where(present > 0, most[:, None, None], ROUNDING) >= T))
+    for place in np.flatnonzero(wrong.any(axis=(1, 2)) | (T.sum(axis=(1, 2)) > most))[:1]:
+        fault = _fault(T[place], wrong[place], x[:, place])
+        raise ValueError(
+            f"the rule's function gives no probabilities at x = {x[:, place].tolist()}, where the "
+            f"payoffs are {payoffs[:, place].tolist()}: {fault}"
+        )
+    per_head = np.divide(np.maximum(T, 0), present, out=np.zeros(T.shape), where=present > 0)
+    out[:] = per_head.reshape(n, d * d).T
+
+
+def _square(function: Callable[..., Numbers], x: np.ndarray, payoffs: np.ndarray) -> np.ndarray:
+    try:
+        answer = function(x.copy(), payoffs.copy())
+    except ArithmeticError as error:  # a compiled function goes on with inf or NaN instead
+        raise ValueError(
+            f"the rule's function fails at x = {x.tolist()}, where the payoffs are "
+            f"{payoffs.tolist()}: {error}"
+        ) from error
+    with suppress(TypeError, ValueError):
+        if (T := np.asarray(answer)).shape == (len(x), len(x)) and T.dtype.kind != "c":
+            return T.astype(float)
+    raise ValueError(
+        f"the rule's function must return T as a {len(x)} × {len(x)} array of real numbers, but at "
+        f"x = {x.tolist()} it returns {answer!r:.120}"
+    )
+
+
+def _fault(T: np.ndarray, wrong: np.ndarray, x: np.ndarray) -> str:
+    """What is wrong with T at x, in words."""
+    k, j = np.unravel_index((wrong if wrong.any() else T).argmax(), T.shape)
+    entry = f"T[{k}, {j}] is {T[k, j]:.6g}"
+    if not wrong.any():
+        return f"{entry}, and all changes have the sum {T.sum():.12g}, which must be at most 1"
+    if x[k] == 0 and T[k, j] > 0:
+        return f"{entry}, though nobody is of type {k}. Is a factor x[{k}] missing?"
+    return f"{entry}, and must be from 0 to 1"

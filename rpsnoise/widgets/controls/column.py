@@ -35,8 +35,10 @@ class Controls:
         scenario = self._state.scenario
         page, model = PAGES[scenario.page], scenario.model
         own = [self._own(s) for s in page.settings if s.title and s.applies(scenario)]
-        others = [*self._rule(), *self._population(), *own, *self._view(), self._presets()]
-        game = self._game(taken={"game", "payoffs", *(field.name for field in others)})
+        others = [*self._population(), *own, *self._view(), self._presets()]
+        taken = {"game", "payoffs", "rule", *(field.name for field in others)}
+        others = [*self._rule(taken), *others]
+        game = self._game(taken | {field.name for field in others})
         summary = f"{_title(game_name(model.game))} · {model.rule.title} · N = {number(model.N, 6)}"
         self.form.show([*game, *others], summary)
 
@@ -65,15 +67,15 @@ class Controls:
             label = _label(known[name].title, name)
             yield slider(key, label, value, ranges[name].stops, partial(change, name))
 
-    def _rule(self) -> Iterator[Field]:
+    def _rule(self, taken: set[str]) -> Iterator[Field]:
         state, model = self._state, self._state.scenario.model
         kind = type(model.rule).__name__
         titles = {name: rule.title for name, rule in state.rules.items()}
         yield menu("rule", "Update rule", kind, titles, lambda n: state.change(rule=state.rules[n]))
-        for name, declared in model.rule.declared().items():
+        for name, declared in model.rule.declarations.items():
             value, stops = model.rule.parameters[name], rule_range(model, name).stops
-            label = _label(declared.title, name)
-            yield slider(name, label, value, stops, partial(state.tune, name))
+            key, label = f"rule.{name}" if name in taken else name, _label(declared.title, name)
+            yield slider(key, label, value, stops, partial(state.tune, name))
 
     def _population(self) -> Iterator[Field]:
         state, scenario = self._state, self._state.scenario

@@ -58,7 +58,7 @@ def _fixed_points(population: Population) -> list[tuple[np.ndarray, np.ndarray]]
     """Those with just these three types, each with its eigenvalues, the largest real part first."""
     model, types, _ = population
     if model.arising.any_type:
-        roots = equilibria.with_mutation_inside(model)
+        roots = stability.interior(model)
     else:
         roots = equilibria.on_face(model, types.tolist())
     points = [(x, stability.eigenvalues_within_face(model, x)) for x in roots.isolated]
