@@ -240,7 +240,7 @@ def test_each_method_agrees_with_the_master_equation_or_says_that_it_cannot(rule
             model = rn.Model(GAMES[game], rule, N, mu)
             if brings_types_back(rule) and question == "absorption":
                 continue
-            if brings_types_back(rule) and mu < 1e-6:
+            if brings_types_back(rule) and 0 < mu < 1e-6:
                 model = model.replace(mu=0, N=126)
             expected = nullcontext()
             if method == "linear" and lacks_stable_point(rule, game, mu):

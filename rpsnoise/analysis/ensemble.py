@@ -178,8 +178,7 @@ def ensemble(
             most = Cost(AUTO.seconds, AUTO.memory) if method == "auto" else None
             solve = partial(chosen.ensemble, model, x, t, most)
             return result(**parallel.gather([solve], 1, progress)[0]._asdict())
-        scheme = chosen.scheme(model, dt)
-        found, step = sample_evolution(model, chosen, scheme, x, t, runs, seed, threads, progress)
+        found, step = sample_evolution(model, chosen, dt, x, t, runs, seed, threads, progress)
         return result(**found._asdict(), runs=runs, seed=seed, dt=step)
 
     answer = partial(answer_by, method, "ensemble", model, x0, ask, lambda found: False, (dt,))

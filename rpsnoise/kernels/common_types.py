@@ -9,7 +9,15 @@ import numpy as np
 
 from .aliases import Generators, Mask, Row, Rows
 from .driver import Setting
-from .pair_rates import Rates, copying, copying_either_way, has_constant_sum, mutation, update_rates
+from .pair_rates import (
+    Rates,
+    both_ways,
+    copying,
+    copying_either_way,
+    has_constant_sum,
+    mutation,
+    update_rates,
+)
 from .simd.compiling import inline
 from .simd.lanes import has_fixed_size
 from .simd.random_numbers import bell_shaped
@@ -59,16 +67,22 @@ def diffuse(
     bits: Generators,
     noise: Rows,
     backwards: bool,
-) -> None:
+    on_time: bool,
+) -> Row:
     """Noise among the common types for a `time`, one pair after the other.
 
     Each pair's flow has the variance, skewness and kurtosis of the Langevin equation to second
     order. The two halves of a step take the pairs in opposite orders, which keeps that order.
+
+    That equation has its events at random times, while the process makes exactly N steps in a
+    generation. So the equation adds A Aᵀ/N to the covariance, by running ahead or behind.
+    With `on_time`, this returns the generations by which to go back along the flow to undo that.
     """
     rule, d, fixed = setting.rule, len(X), has_fixed_size(X)
-    if has_constant_sum(rule, X) and not rule.any_type:
+    ahead = directed = np.zeros_like(X[0])
+    if not on_time and has_constant_sum(rule, X) and not rule.any_type:
         _diffuse_neutrally(setting, X, common, time, bits, noise)
-        return
+        return ahead
     if fixed:
         bell_shaped(bits, noise[: d * (d - 1) // 2])
     # Pairs go by the distance between their types, so that the processor can overlap neighbours.
@@ -93,6 +107,13 @@ def diffuse(
             flow = spread * z + np.where(variance > 0, skew * (z * z - 1), 0.0)
             flow = np.minimum(np.maximum(flow, 0 - X[k]), X[j])
             X[k], X[j] = X[k] + flow, X[j] - flow
+            if on_time:
+                out, into = both_ways(rule, rates, k, j)
+                leaning = (common[k] * common[j]) * (into - out) / np.maximum(into + out, 1e-30)
+                ahead, directed = ahead + leaning * flow, directed + leaning * (into - out)
+    if on_time:  # the factor c solves 2c − c² directed = 1
+        ahead = ahead / (setting.N * (1 + np.sqrt(np.maximum(1 - directed, 0))))
+    return ahead
 
 
 @inline
@@ -121,6 +142,18 @@ def drift(setting: Setting, rates: Rates, common: Rows, out: Rows) -> None:
                 flow = mutation(rule, rates, j, k) * x[j] - mutation(rule, rates, k, j) * x[k]
                 flow = flow * (common[k] * common[j])
                 out[k], out[j] = out[k] + flow, out[j] - flow
+
+
+@inline
+def nudge(setting: Setting, rates: Rates, X: Rows, common: Rows, time: Row, slope: Rows) -> Mask:
+    """One Euler step of the drift, for a very short time."""
+    for i in range(len(X)):
+        rates.x[i] = np.minimum(X[i] * (1 / setting.N), 1)
+    valid = update_rates(setting, rates)
+    drift(setting, rates, common, slope)
+    for i in range(len(X)):
+        X[i] = np.maximum(X[i] + (time * setting.N) * slope[i], 0)
+    return valid
 
 
 @inline

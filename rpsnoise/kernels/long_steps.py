@@ -15,7 +15,7 @@ import numpy as np
 
 from . import near_limits
 from .aliases import Generators, Mask, Row, Rows
-from .common_types import Stages, diffuse, runge_kutta
+from .common_types import Stages, diffuse, nudge, runge_kutta
 from .driver import ALLOWED, USED, Setting
 from .pair_rates import Rates, has_constant_sum, update_rates
 from .rare_types import carry_out_event, event_rate, sort_out
@@ -43,7 +43,13 @@ def _longest_step(setting: Setting, X: Rows, common: Rows) -> Row:
 @inline
 def move(setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Rows) -> Mask:
     """One step of the counts in `state`, and the rare event that may end it."""
-    return _move(setting, state, bits, ticks, work, False)
+    return _move(setting, state, bits, ticks, work, False, False)
+
+
+@inline
+def move_on_time(setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Rows) -> Mask:
+    """The same, with the spread that exactly N steps a generation give; see `diffuse`."""
+    return _move(setting, state, bits, ticks, work, False, True)
 
 
 @inline
@@ -51,12 +57,18 @@ def move_near_limits(
     setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Rows
 ) -> Mask:
     """The same, without stepping over `setting.limits`."""
-    return _move(setting, state, bits, ticks, work, True)
+    return _move(setting, state, bits, ticks, work, True, False)
 
 
 @inline
 def _move(
-    setting: Setting, state: Rows, bits: Generators, ticks: Rows, work: Rows, limited: bool
+    setting: Setting,
+    state: Rows,
+    bits: Generators,
+    ticks: Rows,
+    work: Rows,
+    limited: bool,
+    on_time: bool,
 ) -> Mask:
     rule, steps, d = setting.rule, setting.steps, len(state)
     X, common, spare = scratch(state, work, 0), scratch(state, work, 1), scratch(state, work, 2)
@@ -80,7 +92,7 @@ def _move(
     for i in range(d):
         rates.x[i] = np.minimum(X[i] * (1 / setting.N), 1)
     valid = zero == 0
-    if limited or not has_constant_sum(rule, X):
+    if limited or on_time or not has_constant_sum(rule, X):
         valid = update_rates(setting, rates)
 
     # Events are proposed at a rate that bounds theirs throughout the step, and then thinned.
@@ -102,9 +114,11 @@ def _move(
 
     # Where nothing flows, a step can be so long that it would overflow.
     duration = np.where(limit < np.inf, step, 0.0)
-    diffuse(setting, rates, X, common, 0.5 * duration, bits, spare, False)
-    valid = valid & runge_kutta(setting, rates, X, common, duration, stages)
-    diffuse(setting, rates, X, common, 0.5 * duration, bits, spare, True)
+    ahead = diffuse(setting, rates, X, common, 0.5 * duration, bits, spare, False, on_time)
+    valid = valid & runge_kutta(setting, rates, X, common, duration - ahead, stages)
+    ahead = diffuse(setting, rates, X, common, 0.5 * duration, bits, spare, True, on_time)
+    if on_time:
+        valid = valid & nudge(setting, rates, X, common, 0 - ahead, spare)
     if has_events:
         carry_out_event(setting, rates, X, common, place, spare)
 

@@ -93,3 +93,14 @@ def mutation(rule: RuleData, rates: Rates, k: int, j: int) -> Row:
         invented = rates.picks[k * rule.stride + j] - rule.most_copying * rates.x[j]
         return rule.no_mutation * np.maximum(invented, 0) + transitions.mutation_rate(rule, k, j)
     return zero + transitions.mutation_rate(rule, k, j) if rule.pairwise else rates.mutants[j]
+
+
+@inline
+def both_ways(rule: RuleData, rates: Rates, k: int, j: int) -> tuple[Row, Row]:
+    """T[k, j] and T[j, k]."""
+    (forth, back), x = copying(rule, rates, k, j), rates.x
+    forth, back = (
+        x[j] * forth + mutation(rule, rates, k, j),
+        x[k] * back + mutation(rule, rates, j, k),
+    )
+    return x[k] * forth, x[j] * back

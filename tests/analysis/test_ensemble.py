@@ -73,7 +73,7 @@ def test_absorbed_runs_go_on_counting(method, N):
     for name in QUANTITIES:
         error = getattr(found, f"{name}_error")
         within(getattr(found, name), error, getattr(truth, name), bias=1e-12)
-    assert found.probability @ found.states == pytest.approx(found.mean, abs=1e-7)
+    assert found.probability @ found.states == pytest.approx(found.mean, abs=1e-6)  # 32 bits
     assert found.probability.min() == 0 and found.probability.sum(axis=1) == pytest.approx(1)
 
 
@@ -174,3 +174,16 @@ def test_a_sweep_of_paths_that_stop_points_here():
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         ensemble(**options)
+
+
+@pytest.mark.parametrize("N", [300, 3000, 10**8])
+def test_a_fast_flow_has_the_spread_of_N_steps_a_generation(N):
+    """All turn to the first type when they revise, so those who are left were never picked."""
+    model = rn.Model(rn.MatrixGame([[1, 1], [0, 0]]), rn.BestResponse(), N)
+    found = ensemble(model, [0, 1], t_max=2, points=5, method="leap", runs=20_000)
+    one, two = (found.t * N * np.log1p(-k / N) for k in (1, 2))
+    variance = np.exp(2 * one) * np.expm1(two - 2 * one) + (np.exp(one) - np.exp(two)) / N
+    within(found.mean[:, 1], found.mean_error[:, 1], np.exp(one), bias=0.02 * variance**0.5)
+    within(found.std[:, 1], found.std_error[:, 1], variance**0.5, bias=0.02 * variance**0.5)
+    with pytest.warns(rn.ApproximationWarning, match="spread too large"):
+        ensemble(model, [0.2, 0.8], t_max=1, method="sde")

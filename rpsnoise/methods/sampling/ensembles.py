@@ -8,16 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import driver, tallies
+from ...model import rates
 from ...model.inputs.simplex import lattice
 from ...model.model import Model
-from ...runtime import parallel
+from ...runtime import control, parallel
+from ...runtime.warning_classes import ApproximationWarning
 from ..estimates import Estimate, Evolution, share_error
 from ..master_equation import size_limits
 from . import few_individuals, step_bias
 from .batches import Batch
 from .paths import marks_at
 from .samplers import Sampler
-from .schemes import Scheme
+from .schemes import Scheme, on_time, step_for_transients
 
 _GROUPS = 32
 """The runs form at most this many groups, each a task, whatever the number of threads."""
@@ -33,6 +35,8 @@ class _Sums(NamedTuple):
     runs: int
     origin: np.ndarray
     """One of its paths, (times, d). Sums about a nearby point keep the digits of a small spread."""
+    glimpses: np.ndarray
+    """The states of a few runs at a few times: those of `_glimpsed`."""
     powers: np.ndarray
     """As `tallies.add_powers` has them."""
     generations: float
@@ -43,6 +47,10 @@ class _Sums(NamedTuple):
         sums, shift = [self.runs, *np.moveaxis(self.powers, 2, 0)], self.origin - centre
         terms = [math.comb(power, q) * sums[q] * shift ** (power - q) for q in range(power + 1)]
         return np.sum(terms, axis=0)
+
+
+def _glimpsed(times: int) -> np.ndarray:
+    return np.unique(np.geomspace(1, times - 1, 8).round().astype(int))
 
 
 class _Runs:
@@ -74,11 +82,11 @@ class _Runs:
             for run in np.flatnonzero(runs.status == driver.ABSORBED):
                 runs.record[run, runs.recorded[run] :] = last[run]
             if low == first:
-                origin[1:] = runs.record[0]
+                origin[1:], glimpses = runs.record[0], runs.record[:24, _glimpsed(times) - 1]
             self._tally(runs.record, slice(1, None), origin, powers)
             self._tally(starts[:, None], slice(1), origin, powers)
             ticks += runs.clock.sum()
-        return _Sums(end - first, origin, powers, ticks * self.scheme.tick)
+        return _Sums(end - first, origin, glimpses, powers, ticks * self.scheme.tick)
 
     def _tally(self, x: np.ndarray, times: slice, origin: np.ndarray, powers: np.ndarray) -> None:
         tallies.add_powers(x, origin[times], self._least, powers[times])
@@ -130,35 +138,45 @@ class _Runs:
         return found, groups
 
 
-def _check_individuals(
-    model: Model, sampler: Sampler, scheme: Scheme, found: Evolution, groups: list[_Sums]
+def _implied_absorption(found: Evolution, groups: list[_Sums]) -> Estimate:
+    """The mean time if takeovers went on as often as they have come; zero if there was none."""
+    absorbed = sum(group.runs for group in groups) * (1 - found.survival[-1])
+    time = sum(group.generations for group in groups) / absorbed if absorbed > 0.5 else 0.0
+    error, fixed = time / max(absorbed, 1) ** 0.5, found.fixed[-1]
+    return Estimate.of(probability=fixed, time=time, time_error=error, conditional_time=fixed)
+
+
+def _check_langevin(
+    model: Model, method: str, t: np.ndarray, found: Evolution, groups: list[_Sums]
 ) -> None:
-    """Warn as for a stationary state, or else as for the mean time that the takeovers imply."""
-    runs, varies = sum(group.runs for group in groups), found.std.any(axis=0)
-    if model.arising.any_type:
-        if not sampler.whole_individuals and varies.any():
-            present = sum((group.powers[1:, varies, tallies.PRESENT] for group in groups), 0.0)
-            at_boundary = 1 - np.mean(np.min(present, axis=1)) / runs
-            spreads = found.std.max(axis=0)[varies]
-            few_individuals.check_stationary(model, sampler.name, at_boundary, spreads)
+    """Warn where the Langevin equation is not the process."""
+    if len(types := model.arising.reached_from(found.mean[0])) < 2:
         return
-    if not sampler.whole_individuals:
-        few_individuals.check_start(model, sampler.name, found.mean[0])
-    if (absorbed := runs * (1 - found.survival[-1])) > 0.5:
-        time, fixed = sum(group.generations for group in groups) / absorbed, found.fixed[-1]
-        implied = Estimate.of(
-            probability=fixed, time=time, time_error=time / absorbed**0.5, conditional_time=fixed
+    few_individuals.check_start(model, method, found.mean[0], arising=types)
+    if model.arising.any_type:
+        present = sum(group.powers[1:, types, tallies.PRESENT] for group in groups)
+        at_boundary = 1 - np.min(present) / sum(group.runs for group in groups)
+        few_individuals.check_stationary(model, method, at_boundary, found.std.max(axis=0)[types])
+    else:
+        few_individuals.check_absorption(model, method, _implied_absorption(found, groups))
+        few_individuals.check_survival(model, method, t, found)
+    # Events at random times shift a whole path in time, with the variance t/N.
+    drift, times = rates.drift(model, groups[0].glimpses), _glimpsed(len(t))
+    speed = abs(drift.mean(axis=0)) - 4 * drift.std(axis=0) / math.sqrt(len(drift))
+    added, std = t[times, None] / model.N * np.maximum(speed, 0) ** 2, found.std[times]
+    bias = std - np.sqrt(np.maximum(std**2 - added, 0))
+    if (bias > np.maximum(0.02 * std, found.std_error[times])).any():
+        control.warn(
+            f"{method!r} makes the spread too large while the flow is fast, by up to "
+            f"{bias.max():.1g}, since its events come at random times: use method='leap'",
+            ApproximationWarning,
         )
-        if not sampler.whole_individuals:
-            few_individuals.check_absorption(model, sampler.name, implied)
-        elif scheme.has_long_steps:
-            few_individuals.check_leaps(model, implied)
 
 
 def sample_evolution(
     model: Model,
     sampler: Sampler,
-    scheme: Scheme,
+    dt: float | None,
     x0: np.ndarray,
     t: np.ndarray,
     runs: int,
@@ -167,11 +185,17 @@ def sample_evolution(
     progress: bool | None,
 ) -> tuple[Evolution, float | None]:
     """The estimates and the step that gave them, with warnings of what the errors do not hold."""
+    with control.scope():
+        scheme = sampler.scheme(model, dt)
+    scheme = sampler.scheme(model, step_for_transients(model, scheme) if dt is None else dt)
+    if sampler.whole_individuals:
+        scheme = on_time(model, scheme, x0, t[1])
     job = _Runs(model, sampler, scheme, x0, t)
     found, groups = job.sample(runs, seed, threads, progress)
-    _check_individuals(model, sampler, scheme, found, groups)
-    if not (sampler.whole_individuals or model.arising.any_type):
-        few_individuals.check_survival(model, sampler.name, t, found)
+    if not sampler.whole_individuals:
+        _check_langevin(model, sampler.name, t, found, groups)
+    elif scheme.has_long_steps and not model.arising.any_type:
+        few_individuals.check_leaps(model, _implied_absorption(found, groups))
     needs_check = sampler.first_order and runs >= 100
     if needs_check and (longer := step_bias.coarser(model, sampler, job.scheme)):
         every = step_bias.COARSER if len(t) > step_bias.COARSER else 1

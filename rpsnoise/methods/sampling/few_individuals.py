@@ -42,9 +42,16 @@ def check_mutation(model: Model, method: str) -> None:
         )
 
 
-def check_start(model: Model, method: str, x0: np.ndarray, few: int = _FEW) -> None:
-    """Whether a few individuals die out is decided by their first births and deaths."""
+def check_start(
+    model: Model, method: str, x0: np.ndarray, few: int = _FEW, arising: np.ndarray | None = None
+) -> None:
+    """Whether a few individuals die out is decided by their first births and deaths.
+
+    Absent types count too if they are among those `arising`.
+    """
     counts = np.where(x0 > 0, x0 * model.N, np.inf)
+    if arising is not None:
+        counts[arising] = x0[arising] * model.N
     if counts.min() < few - 1e-9:
         label = model.game.labels[counts.argmin()]
         _warn(

@@ -14,6 +14,7 @@ import numpy as np
 from ...model import rates
 from ...model.fingerprint import fingerprint
 from ...model.games.kinds import MatrixGame
+from ...model.games.payoff_range import probes
 from ...model.model import Model
 from ...model.rules.built_in import Fermi
 from ...runtime import control
@@ -63,6 +64,8 @@ class TimeScales(NamedTuple):
     """The longest step that follows the flow accurately, to two digits; it may be infinite."""
     coexistences: tuple[Coexistence, ...]
     """Those from which an escape may be seen at all."""
+    fastest_rate: float
+    """The steepest slope of the drift."""
 
 
 def per_model(measure: Callable[..., T]) -> Callable[..., T]:
@@ -96,6 +99,14 @@ def _turnover(model: Model) -> float:
     T = rates.rates(model.replace(mu=0.0) if model.arising.mu else model, states)
     per_head = (T.sum(axis=1) + T.sum(axis=2)) / (states * (1 - states))
     return max(float(per_head.max()), 1e-12)
+
+
+@per_model
+def clock_noise(model: Model) -> float:
+    """The largest share of a variance that is due to events coming at random times."""
+    d = model.game.n_types
+    T = rates.rates(model, probes(d).T[-max(2, 50_000 // d**2) :])
+    return float((np.square(T - T.mT) / (T + T.mT + 1e-300)).sum(axis=(1, 2)).max() / 2)
 
 
 def edges_by_selection(model: Model) -> tuple[np.ndarray, np.ndarray]:
@@ -197,7 +208,7 @@ def time_scales(model: Model) -> TimeScales:
     """The time scales of a model. They depend on nothing else."""
     turnover, fastest = _turnover(model), _fastest_rate(model)
     if fastest < 1e-15:
-        return TimeScales(turnover, math.inf, ())
+        return TimeScales(turnover, math.inf, (), fastest)
     # Frequent mutation can hold common types in balance anywhere. Without it, only the fixed
     # points of selection can, and for many types we do not find all of those.
     d, mutants = model.game.n_types, model.arising.mutants
@@ -220,4 +231,4 @@ def time_scales(model: Model) -> TimeScales:
         for rate in eigenvalues[eigenvalues.imag > 0]:
             allowed = _FALSE_DAMPING * (abs(rate.real) + len(counts) * turnover / model.N)
             step = min(step, (144 * allowed / rate.imag) ** 0.2 / rate.imag)
-    return TimeScales(turnover, float(f"{step:.2g}"), tuple(coexistences))
+    return TimeScales(turnover, float(f"{step:.2g}"), tuple(coexistences), fastest)
