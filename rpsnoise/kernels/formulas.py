@@ -101,24 +101,32 @@ def _call_gamma(
 
 
 @outline
-def _valid(rule: RuleData, x: Rows, payoffs: Rows, picks: Rows) -> Mask:
-    """Where the payoffs are finite and give probabilities. γ is tried at its extreme arguments."""
-    low, high, blank = payoffs[0], payoffs[0], np.zeros_like(x[0])
-    for i in range(len(x)):
+def _valid_copying(rule: RuleData, payoffs: Rows) -> Mask:
+    """γ is tried at its extreme arguments."""
+    low, high, zero = payoffs[0], payoffs[0], np.zeros_like(payoffs[0])
+    for i in range(len(payoffs)):
         low, high = np.minimum(low, payoffs[i]), np.maximum(high, payoffs[i])
+    valid = np.abs(transitions.gamma(rule, low, high, zero) - 0.5) <= 0.5 + 1e-12
+    if rule.constant_sum == 0:
+        valid = valid & (transitions.gamma(rule, high, low, zero) <= 1 + 1e-12)
+    return valid
+
+
+@inline
+def _valid(rule: RuleData, x: Rows, payoffs: Rows, picks: Rows) -> Mask:
+    """Where the payoffs are finite and give probabilities."""
+    blank = np.zeros_like(x[0])
+    for i in range(len(x)):
         blank = blank + 0 * payoffs[i]  # NaN unless every payoff is finite
     valid = blank == 0
     if not rule.pairwise:
-        for k in range(len(x) if rule.stride else 1):
-            for j in range(len(x)):
-                chance = picks[k * rule.stride + j]
-                valid = valid & (chance >= -1e-12)
-                if rule.revises and rule.most_copying == ALL_COPYING:
-                    valid = valid & ((x[j] > 0) | (chance == 0))
+        for row in range(len(x) * max(rule.stride, 1)):
+            valid = valid & (picks[row] >= -1e-12)
+        if rule.revises and rule.most_copying == ALL_COPYING:
+            for row in range(len(x) * max(rule.stride, 1)):
+                valid = valid & ((x[row % len(x)] > 0) | (picks[row] == 0))
     elif not rule.function:
-        valid = valid & (np.abs(transitions.gamma(rule, low, high, blank) - 0.5) <= 0.5 + 1e-12)
-        if rule.constant_sum == 0:
-            valid = valid & (transitions.gamma(rule, high, low, blank) <= 1 + 1e-12)
+        valid = valid & _valid_copying(rule, payoffs[: len(x)])
     return valid
 
 

@@ -27,10 +27,9 @@ def _add(weights: np.ndarray, mesh: int, first: int, both: int, grains: int) -> 
 def _deposit(record: np.ndarray, mesh: int, weights: np.ndarray) -> None:
     """Share each state of `record`, (runs, times, d), among the corners of its cell, so that the
     mean is kept. `weights` has a row for each time, in the order of `lattice(mesh, d)`."""
-    for time in range(record.shape[1]):
-        row = weights[time]
-        for run in range(len(record)):
-            x = record[run, time]
+    for run in range(len(record)):
+        for time in range(len(weights)):
+            x, row = record[run, time], weights[time]
             first, part = _cell(x[0], mesh)
             if len(x) == 2:
                 row[first] += _GRAIN - part

@@ -94,7 +94,8 @@ def _agrees(compiled: CFunction, call: _Call, model: Model) -> bool:
 
 
 def _values(call: _Call) -> list[float]:
-    return list(call.parameters.values())
+    """The parameters, and no memory."""
+    return [*call.parameters.values(), 0]
 
 
 def _compile(call: _Call, model: Model) -> _Attempt:
@@ -132,8 +133,10 @@ def _compile_once(call: _Call, model: Model) -> _Attempt:
 class Compiled:
     """`game` and `rule` for a kernel. Keep this object for as long as a kernel may run."""
 
-    def __init__(self, model: Model, dtype: DTypeLike = np.float64) -> None:
-        self._model = model
+    def __init__(
+        self, model: Model, dtype: DTypeLike = np.float64, on_lattice: bool = False
+    ) -> None:
+        self._model, self._on_lattice = model, on_lattice
         self._alive: list[object] = []
         self._errors: list[BaseException] = []
         self.interpreted = False
@@ -164,6 +167,8 @@ class Compiled:
             self.interpreted, function = True, self._callback(call)
             address = ctypes.cast(function, ctypes.c_void_p).value
         closure = np.array([0.0, *_values(call)])
+        if self._on_lattice and call.rows_out > call.rows_in:  # a whole matrix is worth keeping
+            closure = np.append(closure[:-1], user_functions.memory_for(call.rows_in))
         closure.view(np.uint64)[0] = address
         self._alive += function, closure
         return closure.ctypes.data

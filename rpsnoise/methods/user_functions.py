@@ -14,6 +14,7 @@ import numba
 import numpy as np
 from numba import types
 
+from ..kernels.simd.c_calls import stack_space
 from ..kernels.simd.disk_cache import Dispatcher
 from ..kernels.simd.mixed_products import MixedProductCompiler
 from ..model.inputs.parameters import Parameters
@@ -26,6 +27,8 @@ Pointer: TypeAlias = Any
 
 _SIGNATURE = types.void(*[types.CPointer(types.float64)] * 4, types.intp, types.intp)
 _VECTOR = types.float64[::1]
+_ODD = 0x2545F4914F6CDD1D
+"""Multiplying by this mixes all bits into the high ones."""
 
 
 class _Parameter(NamedTuple):
@@ -123,7 +126,7 @@ def compile_payoffs(function: Callable[..., Any], parameters: Parameters) -> CFu
             out[i] = value
         return True
 
-    return _lane_by_lane(one, dimensions=1)
+    return _lane_by_lane(one, 1, len(parameters))
 
 
 def compile_transitions(function: Callable[..., Any], parameters: Parameters) -> CFunction:
@@ -149,23 +152,49 @@ def compile_transitions(function: Callable[..., Any], parameters: Parameters) ->
                 out[k * d + j], total = max(entry, 0.0) * per_head, total + entry
         return total <= max(everyone, 1.0) ** 2 + ROUNDING
 
-    return _lane_by_lane(one, dimensions=2)
+    return _lane_by_lane(one, 2, len(parameters))
 
 
-def _lane_by_lane(one: Dispatcher, dimensions: int) -> CFunction:
-    """`one(a, b, parameters, out)` fills d or d² numbers for one lane, and says if it could."""
+def memory_for(d: int) -> np.ndarray:
+    """What may follow the parameters of a T: a number of slots, and empty slots."""
+    size = d + d * d
+    slots = 2 ** (2**17 // size).bit_length()
+    memory = np.zeros(1 + slots * size)
+    memory[0] = slots
+    return memory
+
+
+def _lane_by_lane(one: Dispatcher, dimensions: int, parameters: int) -> CFunction:
+    """`one(a, b, parameters, out)` fills d or d² numbers for one lane, and says if it could.
+
+    Single events return to the same states again and again. So where there is `memory_for` it, each
+    answer is kept in the slot that its state hashes to.
+    """
 
     def lanes(a: Pointer, b: Pointer, out: Pointer, values: Pointer, d: int, width: int) -> None:
-        results, both = numba.carray(out, (d**dimensions, width)), np.empty(2 * d)
+        rows, slots = d**dimensions, int(values[parameters])
+        # Arrays that own no memory have no reference counts, which would cost more than the sums.
+        results, both = numba.carray(out, (rows, width)), numba.carray(stack_space(), 2 * d)
         first, second = both[:d], both[d:]
         for lane in range(width):
+            slot = 0
             for i in range(d):
                 first[i], second[i] = a[i * width + lane], b[i * width + lane]
+                slot = (slot + int(first[i] * 2**40)) * _ODD
+            place, is_known = parameters + 1 + (slot >> 40 & slots - 1) * (d + rows), slots > 0
+            for i in range(d):
+                is_known = is_known and values[place + i] == first[i]
+            if is_known:
+                for row in range(rows):
+                    results[row, lane] = values[place + d + row]
+                continue
             try:
                 is_valid = one(first, second, values, results[:, lane])
             except Exception:
                 is_valid = False
             if not is_valid:
                 results[:, lane] = np.nan
+            for i in range(d + rows if slots else 0):
+                values[place + i] = a[i * width + lane] if i < d else results[i - d, lane]
 
     return numba.cfunc(_SIGNATURE)(lanes)

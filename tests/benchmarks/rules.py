@@ -29,8 +29,8 @@ def fermi_transitions(x, payoffs, w):
     return T
 
 
-def aspiration(x, payoffs, w):
-    return np.outer(x / (1 + np.exp(w * payoffs)), np.ones(len(x))) / (len(x) - 1)
+def fermi_in_arrays(x, payoffs, w):
+    return np.outer(x, x) / (1 + np.exp(-w * (payoffs[None, :] - payoffs[:, None])))
 
 
 def generations(rule, method):
@@ -64,7 +64,7 @@ def logit_dynamics():
     return ours, path(model, steps, theirs)
 
 
-def beside_absorption(method, N, runs):
+def beside_absorption(method, N, runs, points):
     """The same runs for as long, so the shares that have been absorbed must agree."""
     model = rn.Model(rn.rock_scissors_paper(0.8), N=N)
     options = {"method": method, "runs": runs, "t_max": 500, **QUIET}
@@ -74,27 +74,32 @@ def beside_absorption(method, N, runs):
     def judge(found):
         return runs, (found.fixed[-1] - truth) / found.fixed_error[-1] / 2**0.5
 
-    ensemble = partial(rn.ensemble, model, START, **options), judge
+    ensemble = partial(rn.ensemble, model, START, points=points, **options), judge
     return ensemble, (absorption, lambda _: (runs, 0))
 
 
 def rows():
     pairwise = rn.PairwiseRule(fermi_gamma, {"w": 1.0})
     pairs = {
-        "Logit, ExponentialMoran": (rn.Logit(1), rn.ExponentialMoran(1)),
+        "Logit, ExponentialMoran, w = 1": (rn.Logit(1), rn.ExponentialMoran(1)),
+        "Logit, ExponentialMoran, w = 0.1": (rn.Logit(0.1), rn.ExponentialMoran(0.1)),
         "Fermi as T, as gamma": (rn.TransitionRule(fermi_transitions, {"w": 1.0}), pairwise),
-        "aspiration, Fermi as gamma": (rn.TransitionRule(aspiration, {"w": 1.0}), pairwise),
+        "the same with T in arrays": (rn.TransitionRule(fermi_in_arrays, {"w": 1.0}), pairwise),
     }
     for name, rules in pairs.items():
         for method in ("ibs", "sde"):
             yield f"{name}: {method}", *(generations(rule, method) for rule in rules)
     yield "Logit, QuantEcon: a step of one path", *logit_dynamics()
-    for case in (("leap", 10_000, 20_000), ("leap", 600, 20_000), ("ibs", 600, 2000)):
-        yield "ensemble, absorption: {}, N = {}".format(*case), *beside_absorption(*case)
+    for case in (
+        ("ibs", 600, 2000, 101),
+        ("leap", 10**4, 20_000, 11),
+        ("leap", 10**4, 20_000, 101),
+    ):
+        yield f"ensemble, absorption: {case[0]}, {case[3]} points", *beside_absorption(*case)
 
 
 def main():
-    line, faults = "{:<42}{:>10}{:>10}{:>10}  {}".format, 0
+    line, faults = "{:<48}{:>10}{:>10}{:>10}  {}".format, 0
     print(line("first, second", "first", "second", "ratio", "right"))
     with threadpool_limits(1), control.scope():
         for name, *sides in rows():

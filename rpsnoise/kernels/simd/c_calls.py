@@ -1,14 +1,17 @@
 """Calling a user's function from a kernel.
 
 The kernel knows the address of a *closure*: that of a C function, followed by the values of the
-user's parameters. So neither is compiled again for other values. All these functions are
+user's parameters and by any memory. So neither is compiled again for other values. All these are
 `void f(double *a, double *b, double *out, double *parameters, intp d, intp width)`.
 """
+
+from collections.abc import Callable
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from ...model.games.cells import MOST_TYPES
 from .compiling import intrinsic
 from .disk_cache import NumbaObject
 from .lanes import Context, Signature
@@ -57,3 +60,15 @@ def c_gamma(
         return builder.load(slots[2])
 
     return meet(address, model, focal, meet), generate
+
+
+@intrinsic
+def stack_space(typing: NumbaObject) -> tuple[NumbaObject, Callable]:
+    """A pointer to two floats for each type, which lasts until the calling function returns."""
+
+    def generate(
+        context: NumbaObject, builder: ir.IRBuilder, signature: NumbaObject, args: list[ir.Value]
+    ) -> ir.Value:
+        return cgutils.alloca_once(builder, ir.DoubleType(), size=2 * MOST_TYPES)
+
+    return types.CPointer(types.float64)(), generate

@@ -54,7 +54,9 @@ class Batch:
         count, d = starts.shape
         dtype = "float32" if scheme.single_precision and not lone else "float64"
         word, width = f"u{np.dtype(dtype).itemsize}", 1 if lone else WIDTH[dtype]
-        self._model, self._scheme, self._compiled = model, scheme, Compiled(model, dtype)
+        on_lattice = scheme.in_counts and not scheme.has_long_steps
+        self._model, self._scheme = model, scheme
+        self._compiled = Compiled(model, dtype, on_lattice)
         stops = scheme.limits is not None
         self._drive = driver.sampler(scheme.move, fixed_size(model), dtype, width, stops)
         self._unit = model.N if scheme.in_counts else 1

@@ -24,6 +24,7 @@ from .schemes import Scheme, on_time, step_for_transients
 _GROUPS = 32
 """The runs form at most this many groups, each a task, whatever the number of threads."""
 _SMALLEST_GROUP = 256
+_FEW_RUNS = 32
 _NUMBERS_AT_ONCE = 2**18
 """What a batch may record, unless that leaves it too few runs to fill the lanes."""
 _FINEST_MESH = {2: 2000, 3: 120}
@@ -49,20 +50,27 @@ class _Sums(NamedTuple):
         return np.sum(terms, axis=0)
 
 
-def _glimpsed(times: int) -> np.ndarray:
-    return np.unique(np.geomspace(1, times - 1, 8).round().astype(int))
+def _glimpsed(times: int, d: int) -> np.ndarray:
+    """As many times as the drift is quickly found at; closer together near the start."""
+    return np.unique(np.geomspace(1, times - 1, max(4, 400 // d**2)).round().astype(int))
 
 
 class _Runs:
     """The runs of one sampler from x0, seen at the times t."""
 
     def __init__(
-        self, model: Model, sampler: Sampler, scheme: Scheme, x0: np.ndarray, t: np.ndarray
+        self,
+        model: Model,
+        sampler: Sampler,
+        scheme: Scheme,
+        x0: np.ndarray,
+        t: np.ndarray,
+        with_mesh: bool = False,
     ) -> None:
         self.scheme, self._marks = marks_at(model, sampler, scheme, t)
         self._model, self._x0, self._lock = model, x0, threading.Lock()
-        self._at_once = max(32, _NUMBERS_AT_ONCE // (len(t) * len(x0)))
-        self._mesh = min(model.N, _FINEST_MESH.get(len(x0), 0))
+        self._at_once = max(_FEW_RUNS, _NUMBERS_AT_ONCE // (len(t) * len(x0)))
+        self._mesh = min(model.N, _FINEST_MESH.get(len(x0), 0)) * with_mesh
         cells = math.comb(self._mesh + len(x0) - 1, len(x0) - 1)
         memory = 8 * len(t) * (cells + (7 * _GROUPS + 64) * len(x0))
         size_limits.require(f"an ensemble at {len(t)} times", size_limits.Cost(0, memory))
@@ -82,7 +90,10 @@ class _Runs:
             for run in np.flatnonzero(runs.status == driver.ABSORBED):
                 runs.record[run, runs.recorded[run] :] = last[run]
             if low == first:
-                origin[1:], glimpses = runs.record[0], runs.record[:24, _glimpsed(times) - 1]
+                origin[1:], glimpses = (
+                    runs.record[0],
+                    runs.record[:_FEW_RUNS, _glimpsed(times, len(x0)) - 1],
+                )
             self._tally(runs.record, slice(1, None), origin, powers)
             self._tally(starts[:, None], slice(1), origin, powers)
             ticks += runs.clock.sum()
@@ -146,6 +157,18 @@ def _implied_absorption(found: Evolution, groups: list[_Sums]) -> Estimate:
     return Estimate.of(probability=fixed, time=time, time_error=error, conditional_time=fixed)
 
 
+def _clock_bias(model: Model, t: np.ndarray, found: Evolution, groups: list[_Sums]) -> np.ndarray:
+    """By how much events at random times have raised each standard deviation, where that is seen.
+
+    They shift a whole path in time, with the variance t/N.
+    """
+    drift, times = rates.drift(model, groups[0].glimpses), _glimpsed(*found.mean.shape)
+    speed = abs(drift.mean(axis=0)) - 4 * drift.std(axis=0) / math.sqrt(len(drift))
+    added = np.zeros(found.mean.shape)
+    added[times] = t[times, None] / model.N * np.maximum(speed, 0) ** 2
+    return found.std - np.sqrt(np.maximum(found.std**2 - added, 0))
+
+
 def _check_langevin(
     model: Model, method: str, t: np.ndarray, found: Evolution, groups: list[_Sums]
 ) -> None:
@@ -160,17 +183,33 @@ def _check_langevin(
     else:
         few_individuals.check_absorption(model, method, _implied_absorption(found, groups))
         few_individuals.check_survival(model, method, t, found)
-    # Events at random times shift a whole path in time, with the variance t/N.
-    drift, times = rates.drift(model, groups[0].glimpses), _glimpsed(len(t))
-    speed = abs(drift.mean(axis=0)) - 4 * drift.std(axis=0) / math.sqrt(len(drift))
-    added, std = t[times, None] / model.N * np.maximum(speed, 0) ** 2, found.std[times]
-    bias = std - np.sqrt(np.maximum(std**2 - added, 0))
-    if (bias > np.maximum(0.02 * std, found.std_error[times])).any():
+    bias = _clock_bias(model, t, found, groups)
+    if (bias > np.maximum(0.02 * found.std, found.std_error)).any():
         control.warn(
             f"{method!r} makes the spread too large while the flow is fast, by up to "
             f"{bias.max():.1g}, since its events come at random times: use method='leap'",
             ApproximationWarning,
         )
+
+
+def _scheme(
+    model: Model,
+    sampler: Sampler,
+    dt: float | None,
+    x0: np.ndarray,
+    t: np.ndarray,
+    progress: bool | None,
+) -> Scheme:
+    """The usual one, with what a few runs show to be needed where the flow carries all along."""
+    if not (scheme := sampler.scheme(model, dt)).has_long_steps:
+        return scheme
+    trial, groups = _Runs(model, sampler, scheme, x0, t).sample(_FEW_RUNS, 0, 1, progress)
+    if dt is None and (abs(trial.mean - x0) > 2 * trial.std).any():
+        scheme = sampler.scheme(model, step_for_transients(model, scheme))
+    is_widened = (_clock_bias(model, t, trial, groups) > 0.007 * trial.std).any()
+    if is_widened and sampler.whole_individuals and scheme.has_long_steps:
+        return on_time(model, scheme, x0, t[1])
+    return scheme
 
 
 def sample_evolution(
@@ -185,12 +224,8 @@ def sample_evolution(
     progress: bool | None,
 ) -> tuple[Evolution, float | None]:
     """The estimates and the step that gave them, with warnings of what the errors do not hold."""
-    with control.scope():
-        scheme = sampler.scheme(model, dt)
-    scheme = sampler.scheme(model, step_for_transients(model, scheme) if dt is None else dt)
-    if sampler.whole_individuals:
-        scheme = on_time(model, scheme, x0, t[1])
-    job = _Runs(model, sampler, scheme, x0, t)
+    scheme = _scheme(model, sampler, dt, x0, t, progress)
+    job = _Runs(model, sampler, scheme, x0, t, with_mesh=True)
     found, groups = job.sample(runs, seed, threads, progress)
     if not sampler.whole_individuals:
         _check_langevin(model, sampler.name, t, found, groups)

@@ -15,7 +15,7 @@ from ...model.model import Model
 from ...runtime import control
 from ...runtime.warning_classes import TimeStepWarning
 from ..passage import Passage
-from .time_scales import TimeScales, clock_noise, time_scales
+from .time_scales import TimeScales, time_scales
 
 PAPER_DT = 0.01
 """The time step of the paper."""
@@ -36,8 +36,6 @@ _EVENTS_PER_STEP = 12
 _EVENTS_OVER_BARRIER = 300
 """The Langevin equation shortens the climb over a barrier B by the share B²/(6 E), where E events
 happen in a relaxation time. With this many in a step, that is about 1 % for B = 10."""
-_LITTLE_CLOCK_NOISE = 0.02
-"""With less `clock_noise` than this, no standard deviation is 1 % too large by it."""
 _STEP_IN_TRANSIENTS = 0.6
 """The step, times the fastest rate of the flow, that keeps a standard deviation within 2 %."""
 
@@ -218,27 +216,23 @@ def leaps(model: Model, dt: float | None = None) -> Scheme:
     return _long_steps(model, scales, dt, rare_below)
 
 
-def step_for_transients(model: Model, scheme: Scheme) -> float | None:
+def step_for_transients(model: Model, scheme: Scheme) -> float:
     """The dt with which the spread is right on the way too, and not only near fixed points."""
-    if not scheme.has_long_steps or scheme.dt is None:
-        return scheme.dt
     # The error of the drift falls as the step's fourth power, and must stay far below the spread.
     longest = min(_STEP_IN_TRANSIENTS, (16 / model.N) ** (1 / 8))
     longest /= time_scales(model).fastest_rate + 1e-300
-    return min(scheme.dt, float(f"{max(longest, PAPER_DT):.2g}"))
+    return min(scheme.dt or math.inf, float(f"{max(longest, PAPER_DT):.2g}"))
 
 
 def on_time(model: Model, scheme: Scheme, x0: np.ndarray, first_time: float) -> Scheme:
-    """Single events or leaps, made to have the right spread from `first_time` on.
+    """Leaps whose spread is that of exactly N steps a generation, from `first_time` on.
 
-    Leaps put their events at random times. That costs less, and changes neither who wins, nor any
-    mean time, nor the stationary state. But it widens a distribution that the flow carries along.
+    Plain leaps put their events at random times. That costs less, and changes neither who wins, nor
+    a mean time, nor the stationary state. But it widens a distribution that the flow carries on.
     """
-    if not scheme.has_long_steps or (share := clock_noise(model)) < _LITTLE_CLOCK_NOISE:
-        return scheme
     # The events of rare types stay at random times, so they must be few among all so far.
     rare = np.sum(x0[model.arising.reached_from(x0)] * model.N < scheme.steps.common_from)
-    if share * rare * scheme.steps.common_from > 0.02 * model.N * first_time:
+    if rare * scheme.steps.common_from > 0.02 * model.N * first_time:
         return single_events(model)._replace(dt=scheme.dt)
     return scheme._replace(move=long_steps.move_on_time, cost=2 * scheme.cost)
 

@@ -14,7 +14,6 @@ import numpy as np
 from ...model import rates
 from ...model.fingerprint import fingerprint
 from ...model.games.kinds import MatrixGame
-from ...model.games.payoff_range import probes
 from ...model.model import Model
 from ...model.rules.built_in import Fermi
 from ...runtime import control
@@ -99,14 +98,6 @@ def _turnover(model: Model) -> float:
     T = rates.rates(model.replace(mu=0.0) if model.arising.mu else model, states)
     per_head = (T.sum(axis=1) + T.sum(axis=2)) / (states * (1 - states))
     return max(float(per_head.max()), 1e-12)
-
-
-@per_model
-def clock_noise(model: Model) -> float:
-    """The largest share of a variance that is due to events coming at random times."""
-    d = model.game.n_types
-    T = rates.rates(model, probes(d).T[-max(2, 50_000 // d**2) :])
-    return float((np.square(T - T.mT) / (T + T.mT + 1e-300)).sum(axis=(1, 2)).max() / 2)
 
 
 def edges_by_selection(model: Model) -> tuple[np.ndarray, np.ndarray]:
