@@ -97,6 +97,14 @@ assert strict == [ALLD]
 best = max(averages, key=lambda result: result.mean[TFT])
 assert round(best.mean[TFT], 2) == 0.58 and np.isclose(best.model.mu, 0.01)
 
+repels = [found[0].kind == "unstable focus" for found in points]
+assert repels == [each is not None for each in cycles] == [True] * 10 + [False] * 3
+assert 0.006 < points[9].model.mu < points[10].model.mu < 0.01
+assert (len(equilibria[0]), len(equilibria[-1])) == (1, 3) and long_run[-1].mean[0] < 0.001
+for found in equilibria:
+    stag = np.array([point.x[0] for point in found])
+    assert np.allclose(stag, 1 / (1 + np.exp(found.model.rule.w * (2 - 3 * stag))))
+
 # Hauert et al. (2007), figure 2A, as quoted at second hand.
 assert coercion.abundance.round(2).tolist() == [0.14, 0.05, 0.09, 0.72]
 defector, loner, punisher = 1, 2, 3

@@ -128,8 +128,9 @@ class Scanning(Survey[Scan]):
         middle = {axis.name: axis.values[len(axis.values) // 2] for axis in self.axes}
         middle = {name: value for name, value in middle.items() if name not in ("N", "mu")}
         with suppress(ValueError):
-            if of_game := by_owner(middle, game, rule).game:
-                game = game.replace(**of_game)
+            of_game, of_rule = by_owner(middle, game, rule)
+            game = game.replace(**of_game) if of_game else game
+            rule = rule.replace(**of_rule) if rule.user_function else rule
         return game_recipe(game) or game, rule if rule.user_function else type(rule)
 
     @cached_property

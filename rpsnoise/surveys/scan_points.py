@@ -39,7 +39,7 @@ NO_ABUNDANCE = (
     "rare mutants do not lead from type to type, as some coexist for ever or can never be "
     "replaced, which the Fermi rule prevents"
 )
-TYPES_RETURN = "the rule brings lost types back, so that nobody wins for good"
+TYPES_RETURN = "the rule brings lost types back, and this picture needs them to stay lost"
 NONE_RETURNS = "no lost type ever comes back, unless μ is raised"
 STAYS_MIXED = "the types coexist for too long to be followed, unless N or selection is lowered"
 UNSETTLED = "the population settles too slowly to be followed, unless N is lowered or μ raised"

@@ -19,7 +19,7 @@ def script(scenario: Scenario, calls: Mapping[str, str]) -> str:
     model = scenario.model
     rule = f"rn.{model.rule!r}"
     if type(model.rule) not in RULES.values():
-        rule = "my_rule  # the rule that you passed to the page"
+        rule = f"my_rule{_replace(model.rule.parameters)}  # the rule that you passed to the page"
     lines = ["import numpy as np\n\nimport rpsnoise as rn\n"]
     lines += [f"game = {_game(model.game)}", f"rule = {rule}"]
     options = "" if model.self_interaction else ", self_interaction=False"

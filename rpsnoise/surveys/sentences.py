@@ -50,8 +50,8 @@ USUAL: Wording = {
         "a rule that sometimes copies the worse type, such as Fermi."
     ),
     refusals.TypesReturn: (
-        "Under this rule a lost type can come back without mutation, so nobody wins for good; "
-        "look at the long run instead, or choose a rule of imitation, such as Fermi."
+        "This picture needs lost types to stay lost, and under this rule anyone can take them up "
+        "again; look at the long run instead, or choose a rule of imitation, such as Fermi."
     ),
     refusals.AbsorbsTooSlowly: (
         "The types coexist for millions of generations here; lower N or weaken selection to see "
