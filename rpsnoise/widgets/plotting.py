@@ -5,6 +5,7 @@ from html import escape
 import ipywidgets as ipw
 
 from ..analysis.fixed_points import FixedPoints
+from ..analysis.flow_records import Record
 from ..analysis.result import Result
 from ..analysis.sweep_result import Sweep
 from ..figures.common import type_keys
@@ -48,11 +49,13 @@ def plot(result: Result | Sweep | FixedPoints | Model) -> ipw.Widget:
     >>> figure = widgets.plot(rn.absorption(model, method="exact"))
     """
     plots = [plot for plot in describe(result) if not plot.extra]
-    members = list(result) if isinstance(result, Sweep) else [result]
+    members = result._results if isinstance(result, Sweep) else [result]
     results = [each for each in members if isinstance(each, Result)]
     models = [each if isinstance(each, Model) else each.model for each in members]
     labels = (results[0].model if results else models[0]).game.labels
-    title = f"{type(results[0]).__name__} by {methods_of(results)}" if results else "Flow"
+    title = "Flow"
+    if results and not isinstance(results[0], Record):
+        title = f"{type(results[0]).__name__} by {methods_of(results)}"
     bridge = Bridge()
 
     def save(_: ipw.Widget, message: Message, __: object) -> None:

@@ -1,9 +1,13 @@
 """The pages under rules that bring absent types back, and under a user's parameters."""
 
+import re
+
 import pytest
 
 import rpsnoise as rn
+from rpsnoise import widgets
 from rpsnoise.files.scenario import dumps, loads
+from rpsnoise.widgets.charts.tooltips import tooltip
 from tests.definition import aspiration
 from tests.widgets.driving import failures, markup, panel, settle, table
 from tests.widgets.test_controls import field
@@ -51,3 +55,24 @@ def test_the_parameters_of_a_users_rule_have_sliders_and_can_be_scanned(open_pag
     exec(page.python(), names := {"my_rule": rule})
     assert names["model"] == page.model
     assert names["scan"][last.model.rule.parameters["w"],].mean == pytest.approx(last.mean)
+
+
+def test_ensembles_and_bifurcation_diagrams_are_widgets_too():
+    models = rn.Model(rn.catalogue["hawk-dove"], N=10).grid(C=[3, 4])
+    sweeps = [rn.sweep(each, models) for each in (rn.ensemble, rn.fixed_points, rn.limit_cycle)]
+    shown = [markup(widgets.plot(each)) for each in (sweeps[0][0], *sweeps)]
+    assert "Ensemble by" in shown[0] and "C = 3" in re.sub("<.*?>", "", shown[1])
+    assert "unstable" in shown[2] and "range of the cycle" in shown[3]
+
+
+@pytest.mark.parametrize(
+    ("game", "place", "words"),
+    [
+        ("hawk-dove", (1 / 3, 0), "stable, Nash, ESS"),
+        ("standard rock-scissors-paper", rn.to_triangle([1 / 3] * 3), "centre, Nash<"),
+    ],
+)
+def test_the_tooltip_of_a_fixed_point_has_its_verdict(open_page, game, place, words):
+    page = open_page("mutation", rn.Model(rn.catalogue[game], N=12))
+    (figure,) = page.panels[-1].figures
+    assert words in tooltip(figure, figure.x.share(place[0]), figure.y.share(place[1])).html

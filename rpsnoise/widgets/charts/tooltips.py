@@ -8,7 +8,7 @@ import numpy as np
 
 from ...figures import geometry, vast
 from ...figures.common import point_for_each_type
-from ...figures.description import Axis, Chart, Key, Simplex, is_triangle
+from ...figures.description import Axis, Chart, Key, Plot, Simplex, is_triangle
 from ...figures.marks import TEXT, Band, Bars, Cells, Curve, Ink, Line, Points, TypeName
 from ...figures.scales import LN10
 from ...model.inputs.simplex import lattice
@@ -52,6 +52,12 @@ def tooltip(figure: Figure, u: float, v: float) -> Tip | None:
     return Tip(_table([[key(each)] for each in figure.plot.keys]), u, v) if is_animated else None
 
 
+def _told(plot: Plot) -> list[Curve]:
+    """The data, and the grey points that have a name, as a centre of the flow has."""
+    points = [mark for mark in plot.marks if isinstance(mark, Points)]
+    return plot.curves + [each for each in points if each.name and each.ink.role == "muted"]
+
+
 def _table(rows: Sequence[Sequence[str]]) -> str:
     """Rows of a heading and some values, all HTML."""
     lines = [
@@ -77,7 +83,7 @@ def _on_triangle(figure: Figure, frame: Simplex, u: float, v: float) -> Tip | No
         nearest = states[weights.argmax()]
         x, rows = lattice(mesh, 3)[nearest] / mesh, [_value_row(figure, heatmap.values[nearest])]
     reach = 0 if heatmap else _REACH
-    for curve in figure.plot.curves:
+    for curve in _told(figure.plot):
         distances = np.hypot(figure.x.share(curve.x) - u, figure.y.share(curve.y) - v)
         if (distances < reach).any():
             reach = distances[nearest := np.nanargmin(distances)]
@@ -114,7 +120,7 @@ def _on_cells(figure: Figure, frame: Chart, cells: Cells, u: float, v: float) ->
 def _on_curves(figure: Figure, frame: Chart, u: float, v: float) -> Tip | None:
     """All values at the x of the point that is nearest to the pointer, mainly sideways."""
     plot = vast.as_drawn(figure.plot)
-    curves, nearest, x, y = plot.curves, np.inf, np.nan, np.nan
+    curves, nearest, x, y = _told(plot), np.inf, np.nan, np.nan
     for bars in (mark for mark in plot.marks if isinstance(mark, Bars)):
         curves += point_for_each_type(*bars)
     for curve in (curve for curve in curves if len(curve.x)):
