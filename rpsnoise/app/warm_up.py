@@ -68,15 +68,16 @@ def _ask_every_method(model: rn.Model) -> None:
         rn.trajectory: model,
         rn.absorption: model,
         rn.stationary: model.replace(mu=0.2),
-        rn.ensemble: model,
     }
+    if model.N == _SMALL:
+        rn.ensemble(model, x0, method="ibs", t_max=1, runs=2, progress=False)
     for question, asked in questions.items():
         for name in names_for(question.__name__):
             sampled = isinstance(METHODS[name], Sampler)
             options: dict[str, object] = {"method": name, "seed": 0, "progress": False}
-            if sampled or question in (rn.trajectory, rn.ensemble):
+            if sampled or question is rn.trajectory:
                 options["t_max"] = min(1, 10_000 / model.N)
-            if sampled and question in (rn.absorption, rn.ensemble):
+            if sampled and question is rn.absorption:
                 options["runs"] = 2
             if sampled or model.N == _SMALL:
                 with suppress(Refusal):

@@ -78,6 +78,13 @@ def test_logit_choice_has_the_cycle_that_a_plain_integrator_finds():
     assert rn.limit_cycle(model.replace(w=5)) is None  # the Hopf bifurcation is at w = 6
 
 
+def test_the_best_response_circles_on_shapleys_triangle():
+    game = rn.MatrixGame([[0, -2, 1], [1, 0, -2], [-2, 1, 0]])
+    cycle = rn.limit_cycle(rn.Model(game, rn.BestResponse()))
+    assert cycle.t[-1] == pytest.approx(3 * np.log(2), rel=1e-5)  # the corners are (4, 2, 1)/7
+    assert cycle.x.max(axis=0) == pytest.approx([4 / 7] * 3, abs=1e-3)
+
+
 def fermi(x, payoffs, w):
     return np.outer(x, x) / (1 + np.exp(-w * (payoffs[None, :] - payoffs[:, None])))
 

@@ -41,10 +41,12 @@ def use(model):
     for N, sampler in itertools.product((model.N, 5000, 10**8), SAMPLERS):
         options = {"method": sampler.name, "t_max": min(2, 10**5 / N), "progress": False}
         rn.trajectory(model.replace(N=N), x0, **options)
-        rn.absorption(model.replace(N=N), x0, runs=70, **options)
+        if not model.arising.any_type:
+            rn.absorption(model.replace(N=N), x0, runs=70, **options)
         rn.stationary(model.replace(N=N, mu=0.1), x0, burn_in=options["t_max"] / 2, **options)
     rn.trajectory(model, x0, method="ode", t_max=2)
-    rn.fixation(model)
+    if not model.arising.any_type:
+        rn.fixation(model)
     for question, asked in ((rn.absorption, model), (rn.stationary, model.replace(mu=0.1))):
         for solver in SOLVERS:
             if solver.answers(question.__name__) and d <= 5:

@@ -68,11 +68,11 @@ def test_ensembles_and_bifurcation_diagrams_are_widgets_too():
 @pytest.mark.parametrize(
     ("game", "place", "words"),
     [
-        ("hawk-dove", (1 / 3, 0), "stable, Nash, ESS"),
-        ("standard rock-scissors-paper", rn.to_triangle([1 / 3] * 3), "centre, Nash<"),
+        (rn.catalogue["hawk-dove"], (1 / 3, 0), "stable, Nash, ESS"),
+        (rn.rock_scissors_paper(1), rn.to_triangle([1 / 3] * 3), "centre, Nash<"),
     ],
 )
 def test_the_tooltip_of_a_fixed_point_has_its_verdict(open_page, game, place, words):
-    page = open_page("mutation", rn.Model(rn.catalogue[game], N=12))
+    page = open_page("mutation", rn.Model(game, N=12))
     (figure,) = page.panels[-1].figures
     assert words in tooltip(figure, figure.x.share(place[0]), figure.y.share(place[1])).html
