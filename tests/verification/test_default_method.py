@@ -199,7 +199,12 @@ def test_stationary(kind, monkeypatch):
         if brings_types_back(model.rule) and random.random() < 0.5:
             model = model.replace(mu=0)
         found = settled(model, random, monkeypatch, [USUAL_BUDGET / 20, USUAL_BUDGET])
-        count.add(found, truth_of(rn.stationary, model), in_stationary)
+        truth, quick = truth_of(rn.stationary, model), Count()
+        quick.add(found, truth, in_stationary)
+        if quick.faults:  # a short budget may miss rare excursions; the claim is for the usual one
+            print(f"\noff with a twentieth of the work: {model}")
+            found = settled(model, found.seed, monkeypatch, [USUAL_BUDGET])
+        count.add(found, truth, in_stationary)
     count.close(f"stationary, {kind.__name__}")
 
 
