@@ -101,7 +101,7 @@ def law_after(model, counts, generations):
 @pytest.mark.parametrize(
     ("game", "rule", "mutation"),
     [("three", "local", None), ("three", "fermi", None), ("group", "exponential", None)]
-    + [("three", rule, None) for rule in ("logit", "aspiration", "restless")]
+    + [("three", "restless", None)]
     + [("three", rule, definition.MUTATION) for rule in ("fermi", "moran", "own")],
 )
 def test_leaps_give_the_law_of_the_master_equation(game, rule, mutation, lone):

@@ -8,6 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import softmax
 
 import rpsnoise as rn
+from rpsnoise.methods.sampling.schemes import leaps
 from tests.definition import GAMES, MUTATION, RULES, aspiration, within
 
 THREE = rn.MatrixGame([[6, 0, 0], [5, 7, 5], [0, 5, 8]])
@@ -62,6 +63,18 @@ def test_among_constant_payoffs_logit_choice_is_binomial_even_beyond_the_floats(
     # Both corners are left at a rate below 1e-308, and the one with more potential wins.
     deep = rn.Model(rn.MatrixGame([[2, 0], [0, 1]]), rn.Logit(1000), N=10)
     assert rn.stationary(deep, method="exact").mean[0] == pytest.approx(1)
+
+
+@pytest.mark.slow
+def test_leaps_keep_a_rarely_chosen_type_as_whole_individuals():
+    chances = np.array([0.6, 0.3995, 0.0005])
+    model = rn.Model(rn.MatrixGame(np.outer(np.log(chances), np.ones(3))), rn.Logit(), N=4000)
+    assert leaps(model).has_long_steps
+    found = rn.stationary(model, t_max=500, seed=1, progress=False)
+    std = np.sqrt(chances * (1 - chances) / 4000)
+    within(found.mean, found.mean_error, chances)
+    within(found.std, found.std_error, std, bias=0.01 * std)
+    assert (4.5 * found.std_error < 0.04 * std).all()
 
 
 def test_the_best_response_moves_straight_towards_the_best_reply():

@@ -69,7 +69,7 @@ def test_ensembles_and_bifurcation_diagrams_are_widgets_too():
     ("game", "place", "words"),
     [
         (rn.catalogue["hawk-dove"], (1 / 3, 0), "stable, Nash, ESS"),
-        (rn.rock_scissors_paper(1), rn.to_triangle([1 / 3] * 3), "centre, Nash<"),
+        (rn.rock_scissors_paper(1), rn.to_triangle([1 / 2, 1 / 3, 1 / 6]), "centre, Nash<"),
     ],
 )
 def test_the_tooltip_of_a_fixed_point_has_its_verdict(open_page, game, place, words):
