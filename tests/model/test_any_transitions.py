@@ -77,6 +77,15 @@ def test_leaps_keep_a_rarely_chosen_type_as_whole_individuals():
     assert (4.5 * found.std_error < 0.04 * std).all()
 
 
+def test_the_linear_noise_allows_for_a_tie_that_is_far_out_in_its_tail():
+    game = rn.MatrixGame([[-0.8, -0.1, 0.4], [-0.7, -4.2, -0.3], [-0.9, 0.9, -1.7]])
+    model = rn.Model(game, rn.BestResponse(), 160, 0.342)
+    found, truth = (rn.stationary(model, method=method) for method in ("linear", "exact"))
+    assert abs(found.mean - truth.mean).max() > 1e-5
+    within(found.mean, found.mean_error, truth.mean, sigmas=1)
+    within(found.std, found.std_error, truth.std, sigmas=1)
+
+
 def test_the_best_response_moves_straight_towards_the_best_reply():
     model = rn.Model(rn.MatrixGame([[-1, 2], [0, 1]]), rn.BestResponse())
     path = rn.trajectory(model, [0, 1], method="ode", t_max=3, points=31)

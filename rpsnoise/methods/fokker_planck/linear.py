@@ -11,7 +11,7 @@ from ...runtime.refusals import Unresolved
 from ...runtime.warning_classes import ApproximationWarning
 from ..estimates import Distribution
 from ..existence import lasting_types
-from ..flow import attractors
+from ..flow import attractors, jacobian
 from ..flow.stability import Equilibrium
 from . import linear_noise
 from .linear_noise import LinearNoise
@@ -61,7 +61,7 @@ def errors(model: Model, noise: LinearNoise, points: list[Equilibrium]) -> Error
         small = max(correction.size, skewness**2)  # the parameter of the expansion
         cut_tail = np.exp(-(_standard_deviations_to_boundary(noise).min() ** 2) / 2)
         # The weights of these rougher terms were set by comparison with the master equation.
-        beyond = 0.03 * correction.remainder + 0.5 * cut_tail + 1e-9
+        beyond = 0.03 * correction.remainder + 0.5 * cut_tail + _beyond_a_tie(model, noise) + 1e-9
         mean_error = 1.5 * abs(correction.mean) + std * (small**1.5 + beyond)
         std_error = 1.5 * np.nan_to_num(abs(correction.variance) / (2 * std))
         std_error += std * (0.1 * small + 3 * small**2 + beyond)
@@ -74,6 +74,17 @@ def errors(model: Model, noise: LinearNoise, points: list[Equilibrium]) -> Error
         mean_error += share @ abs(others - noise.x)
         std_error += np.sqrt(std**2 + share @ (others - noise.x) ** 2) - std
     return Errors(np.minimum(mean_error, 1), np.minimum(std_error, 0.5))
+
+
+def _beyond_a_tie(model: Model, noise: LinearNoise) -> float:
+    """An allowance for the states with another best response, which no derivative sees."""
+    if not (model.rule.revises and model.rule.steepness == np.inf):
+        return 0.0
+    (value,), (slope,), _ = jacobian.payoffs(model, noise.x[None])
+    gap, change = value.max() - value, slope - slope[value.argmax()]
+    variance = np.vecdot(change @ noise.covariance, change)
+    varies = variance > 0
+    return float(4 * np.exp(-(gap[varies] ** 2) / (2 * variance[varies])).sum())
 
 
 def _standard_deviations_to_boundary(noise: LinearNoise) -> np.ndarray:
