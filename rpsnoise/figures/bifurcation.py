@@ -8,10 +8,10 @@ import numpy as np
 
 from ..analysis.fixed_points import FixedPoint
 from ..analysis.flow_records import CycleRecord, PointsRecord
-from .common import frequency_of
+from .common import FAILURE_KEY, frequency_of
 from .curves import Curves, Series
 from .description import Axis, Chart, Key, Plot
-from .marks import MUTED, TEXT, Ink, Line, Mark, Missing, Points
+from .marks import TEXT, Ink, Line, Mark, Missing, Points
 from .portrait import SYMBOLS, group_of
 
 _MOST_PANELS = 6
@@ -32,10 +32,12 @@ def _panels(curves: Curves, subject: str, draw: Drawing, ink: Ink) -> list[Plot]
             own = Ink("path", number) if curves.several else ink
             new_marks, new_keys = draw(models[~curves.failed[models]], i, own)
             marks += new_marks
-            keys |= {key.text: key for key in [*new_keys, *[Key(name, own, "solid")] * bool(name)]}
+            keys |= {key.text: key for key in new_keys}
+            if name:
+                keys[name] = Key(name, own, "solid")
         if curves.failed.any():
             marks.append(Missing(layout.x[curves.failed]))
-            keys["no result"] = Key("no result", MUTED, marker="missing")
+            keys[FAILURE_KEY.text] = FAILURE_KEY
         frame = Chart(curves.whole_axis, frequency_of(curves.labels, i))
         plots.append(Plot(subject, frame, marks, [*keys.values()], layout.note))
     return plots
@@ -74,7 +76,7 @@ def fixed_point_plots(curves: Curves[PointsRecord]) -> list[Plot]:
                 colour = ink if curves.several else symbol.ink
                 across, up = np.transpose(places)
                 marks.append(Points(across, up, colour, symbol.marker, symbol.filled, size))
-                keys.insert(0, Key(group, symbol.ink, None, symbol.marker, symbol.filled))
+                keys.insert(0, symbol.key(group))
         return marks, keys
 
     return _panels(curves, "fixed points", draw, TEXT)

@@ -7,7 +7,7 @@ import numpy as np
 from ..methods.choice import METHODS
 from ..model.naming import short
 from .description import Axis, Chart, Control, Frame, Key, Simplex
-from .marks import Ink, Points, TypeName
+from .marks import MUTED, Ink, Points, TypeName
 from .style import type_marker
 
 MOST_KEYS = 12
@@ -16,6 +16,7 @@ MOST_KEYS = 12
 TIME = Axis("time", unit="generations")
 FREQUENCY = Axis("frequency", holds=(0, 1))
 SPREAD_KEY = Key("± s.d.", marker="band")
+FAILURE_KEY = Key("no result", MUTED, marker="missing")
 
 
 def frequency_of(labels: Sequence[str], i: int = 0) -> Axis:

@@ -13,7 +13,7 @@ from ..analysis.result import Result
 from ..analysis.sweep_result import Failure
 from ..model.model import Model
 from ..model.naming import short
-from .common import MOST_KEYS, SPREAD_KEY
+from .common import FAILURE_KEY, MOST_KEYS, SPREAD_KEY
 from .description import Axis, Chart, Key, Plot
 from .marks import MUTED, TEXT, Band, Ink, Line, Mark, Missing, Points
 from .settings import Setting, Value, names_by, origin, varied_settings
@@ -220,7 +220,7 @@ class Curves(Generic[R]):
             keys.append(SPREAD_KEY)
         if self.failed.any():
             marks.append(Missing(layout.x[self.failed]))
-            keys.append(Key("no result", MUTED, marker="missing"))
+            keys.append(FAILURE_KEY)
         frame = Chart(layout.axis, axis)
         return Plot("sweep", frame, marks, keys, layout.note, origin=self._origin)
 

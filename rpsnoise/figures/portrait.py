@@ -33,6 +33,9 @@ class _Symbol(NamedTuple):
     filled: bool
     size: float = 1.0
 
+    def key(self, group: str) -> Key:
+        return Key(group, self.ink, None, self.marker, self.filled)
+
 
 SYMBOLS = {
     "stable": _Symbol(TEXT, "circle", filled=True),
@@ -62,14 +65,15 @@ def point_marks(
     keys: list[Key] = []
     for group, symbol in SYMBOLS.items():
         by_name: dict[str, list[np.ndarray]] = {}  # a tooltip shows the name of a mark
-        for point in points:
-            for x in point.points[lies_on(face, point.points)] if group_of(point) == group else ():
+        for point in (point for point in points if group_of(point) == group):
+            for x in point.points[lies_on(face, point.points)]:
                 by_name.setdefault(group + verdict(point), []).append(x[list(face)])
         for name, own in by_name.items():
             states = np.array(own[:_MOST_POINTS])
             x, y = (states[:, 0], 0 * states[:, 0]) if states.shape[1] == 2 else project(states).T
             marks.insert(0, Points(x, y, *symbol[:3], size * symbol.size, name=name))
-        keys += [Key(group, symbol.ink, None, symbol.marker, symbol.filled)] * bool(by_name)
+        if by_name:
+            keys.append(symbol.key(group))
     return marks, keys
 
 

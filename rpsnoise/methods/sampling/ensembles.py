@@ -201,13 +201,14 @@ def _scheme(
     progress: bool | None,
 ) -> Scheme:
     """The usual one, with what a few runs show to be needed where the flow carries all along."""
-    if not (scheme := sampler.scheme(model, dt)).has_long_steps:
+    scheme = sampler.scheme(model, dt)
+    if not scheme.has_long_steps or (dt is not None and not sampler.whole_individuals):
         return scheme
     trial, groups = _Runs(model, sampler, scheme, x0, t).sample(_FEW_RUNS, 0, 1, progress)
     if dt is None and (abs(trial.mean - x0) > 2 * trial.std).any():
         scheme = sampler.scheme(model, step_for_transients(model, scheme))
-    is_widened = (_clock_bias(model, t, trial, groups) > 0.007 * trial.std).any()
-    if is_widened and sampler.whole_individuals and scheme.has_long_steps:
+    takes_leaps = sampler.whole_individuals and scheme.has_long_steps
+    if takes_leaps and (_clock_bias(model, t, trial, groups) > 0.007 * trial.std).any():
         return on_time(model, scheme, x0, t[1])
     return scheme
 

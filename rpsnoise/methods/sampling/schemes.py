@@ -234,7 +234,7 @@ def on_time(model: Model, scheme: Scheme, x0: np.ndarray, first_time: float) -> 
     rare = np.sum(x0[model.arising.reached_from(x0)] * model.N < scheme.steps.common_from)
     if rare * scheme.steps.common_from > 0.02 * model.N * first_time:
         return single_events(model)._replace(dt=scheme.dt)
-    return scheme._replace(move=long_steps.move_on_time, cost=2 * scheme.cost)
+    return scheme._replace(move=long_steps.move_on_time)
 
 
 def stopping_at(passage: Passage, model: Model, scheme: Scheme) -> Scheme:

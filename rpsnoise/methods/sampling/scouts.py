@@ -15,13 +15,12 @@ from ..existence import lasting_types
 from ..flow import attractors
 from . import mixtures
 from .splitting import whole
+from .time_scales import MOST_TYPES_SEARCHED
 
 _LONG = math.log(300)
 """The logarithm of the generations from which a mixture needs a scout."""
 _NEGLIGIBLE = math.log(1000)
 """The logarithm of the factor by which one wait must be shorter than another not to count."""
-_MOST_TYPES = 8
-"""With more, a search for fixed points would take longer than the average."""
 
 
 def among_lasting_types(model: Model, x0: np.ndarray, in_counts: bool) -> np.ndarray:
@@ -45,7 +44,7 @@ def _slow_corners(model: Model, lasting: np.ndarray, lifetimes: list[float]) -> 
 
 def _stable_points(model: Model) -> list[np.ndarray]:
     """For a rule that brings types back, the fixed points that may attract, in whole counts."""
-    if model.game.n_types > _MOST_TYPES:
+    if model.game.n_types > MOST_TYPES_SEARCHED:
         return []
     points = attractors.equilibria_of(model)
     held = [point.x for point in points if not (point.eigenvalues.real > 0).any()]

@@ -29,7 +29,9 @@ _FALSE_DAMPING = 1e-3
 """The share of an oscillation's true damping, or of its noise, that the steps may add."""
 _FREQUENT_MUTANTS = 3
 """From this μN on, mutation alone can keep a type common."""
-_MOST_EDGES, _MOST_TYPES_SEARCHED = 60, 8
+_MOST_EDGES = 60
+MOST_TYPES_SEARCHED = 8
+"""With more, a numerical search for fixed points would take longer than the sample."""
 _HIGHEST_BARRIER = 16
 """No run lasts long enough to escape from a coexistence with a higher barrier."""
 _PIECES = 15
@@ -150,7 +152,7 @@ def _fastest_rate(model: Model) -> float:
 def _faces(model: Model) -> list[list[int]]:
     """The faces on which we look for fixed points: as many as can be searched in a moment."""
     d, is_linear = model.game.n_types, isinstance(model.game, MatrixGame)
-    faces = [list(range(d))] if d <= (30 if is_linear else _MOST_TYPES_SEARCHED) else []
+    faces = [list(range(d))] if d <= (30 if is_linear else MOST_TYPES_SEARCHED) else []
     if d == 2 or model.arising.mutants >= _FREQUENT_MUTANTS:
         return faces
     edges, changes_sides = edges_by_selection(model)
@@ -182,7 +184,7 @@ def _fixed_points(model: Model) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         return
     if not model.arising.rule_has_newcomers:
         points = [x for face in _faces(model) for x in balance_points(model, tuple(face)).isolated]
-    elif model.arising.by_rule and model.game.n_types <= _MOST_TYPES_SEARCHED:
+    elif model.arising.by_rule and model.game.n_types <= MOST_TYPES_SEARCHED:
         points = list(newcomers.fixed_points(model).isolated)
     else:
         points = []
