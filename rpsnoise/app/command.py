@@ -10,7 +10,7 @@ from pathlib import Path
 
 import rpsnoise as rn
 
-from . import address, head_start, notebooks
+from . import address, environment, head_start, notebooks
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -109,7 +109,7 @@ def _serve(options: argparse.Namespace) -> None:
 
     # Jupyter's schema checker would spend a third of the start on an optional grammar of IRIs.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    with head_start.preparing(options.page):
+    with environment.own_jupyter() as scratch, head_start.preparing(options.page):
         from .server import serve
 
-        serve(sockets, options.page, token, announce)
+        serve(sockets, options.page, token, announce, scratch)

@@ -16,6 +16,7 @@ from voila.static_file_handler import MultiStaticFileHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from ..runtime import machine
+from . import scripts
 from .notebooks import PAGES
 
 # A link reaches its kernel in an environment variable: at most 32,767 characters on Windows
@@ -157,6 +158,10 @@ class Extensions(Guarded, FileFindHandler):
     pass
 
 
+class Scripts(Guarded, scripts.Scripts):
+    pass
+
+
 def routes(voila: Voila, home: str) -> list[Any]:
     kernel = r"(?P<kernel_id>[0-9a-f-]{36})"
     page_options = {
@@ -171,6 +176,7 @@ def routes(voila: Voila, home: str) -> list[Any]:
         (rf"/api/kernels/{kernel}", Kernel),
         (rf"/api/kernels/{kernel}/channels", Channels),
         (r"/voila/(?:templates/rpsnoise/)?static/(.+)", Assets, {"paths": voila.static_paths}),
+        (f"/{scripts.ROUTE}", Scripts),
         (r"/voila/labextensions/(.+)", Extensions, {"path": voila.labextensions_path}),
         (r".*", Missing),
     ]

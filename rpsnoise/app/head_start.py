@@ -1,42 +1,53 @@
-"""Compute the opening page in a second process, while the server starts.
+"""Preparing the pages in a second process, while the server starts and waits for visitors.
 
 Numba compiles on one thread, so on the first visit a page would go through all its kernels in turn.
 This way it finds the compiled code and the results on disk, or compiles others meanwhile.
 """
 
 import os
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .environment import PAGE_ENVIRONMENT
+import psutil
+
+from ..runtime import machine, store
+
+ROOM_TO_PREPARE = 2e9
+"""The free bytes at which all pages are prepared. That takes 0.9 GB, and visitors come first."""
 
 
 @contextmanager
 def preparing(page: str) -> Iterator[None]:
-    """A process that ends by itself, or at the latest with the block. Nothing depends on it.
+    """The spare for the pages' kernels, and a process that prepares `page` and then the others.
 
-    It keeps the usual priority, since a page may wait for a result that it is working on.
+    Both end with the block, at the latest. Nothing depends on the second.
     """
-    silent = subprocess.DEVNULL
-    command = [sys.executable, "-P", "-m", __name__, page]
-    with subprocess.Popen(
-        command, stdin=silent, stdout=silent, stderr=silent, env=os.environ | PAGE_ENVIRONMENT
-    ) as process:
-        try:
-            yield
-        finally:
-            process.kill()
+    from .spares import SPARES
+
+    process = SPARES.run([__name__, page], dict(os.environ))
+    try:
+        yield
+    finally:
+        SPARES.stop()
+        process.kill()
+        process.wait()
 
 
 def _prepare(page: str) -> None:
     from ..files.scenario import from_preset
     from ..pages import PAGES
     from ..widgets.work.warm_up import compute_panels
+    from .warm_up import is_warm, warm_up
 
+    # At the usual priority, since a visitor may wait for a result that this is working on.
     compute_panels(from_preset(PAGES[page].presets[0], page))
+    if machine.free_memory() > ROOM_TO_PREPARE and not is_warm():
+        psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+        store.LONGEST_WAIT = 0  # Now it claims no result, so that no visitor waits for it.
+        warm_up()
 
 
 if __name__ == "__main__":
-    _prepare(sys.argv[1])
+    with open(os.devnull, "w") as sys.stdout:
+        _prepare(sys.argv[1])

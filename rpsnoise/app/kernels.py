@@ -8,8 +8,6 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server import CallContext
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
-from .environment import PAGE_ENVIRONMENT
-
 # Seconds that a kernel waits for a browser that is slow to load or has lost its network.
 GRACE = 90.0
 
@@ -31,7 +29,6 @@ class OwnPython(KernelSpecManager):
                 "--HistoryManager.enabled=False",
                 "--log-level=ERROR",
             ],
-            env=PAGE_ENVIRONMENT,
         )
 
 

@@ -2,14 +2,10 @@
 
 import asyncio
 import logging
-import os
 import signal
 import socket
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 
 from tornado.httpserver import HTTPServer
 from tornado.web import Application
@@ -19,11 +15,10 @@ from voila.configuration import VoilaConfiguration
 
 from ..runtime import machine
 from . import notebooks
+from .environment import JUPYTER_FOLDER
 from .handlers import routes
 from .kernels import OwnPython, PageKernels
 
-# The template and the settings that Binder uses too.
-JUPYTER_FOLDER = Path(__file__).resolve().parent / "jupyter"
 IDLE_SECONDS = 6 * 3600  # Of a page left open: longer than any lecture.
 # Above any browser's limit on a URL. Tornado hangs up on a longer request without a word.
 REQUEST_BYTES = 2**22
@@ -31,32 +26,14 @@ REQUEST_BYTES = 2**22
 UPLOAD_BYTES = 2**26
 
 
-def serve(sockets: list[socket.socket], page: str, token: str, ready: Callable[[], None]) -> None:
+def serve(
+    sockets: list[socket.socket], page: str, token: str, ready: Callable[[], None], scratch: str
+) -> None:
     """Serve until Ctrl-C or SIGTERM, and then end every kernel. An empty token asks for none."""
     machine.allow_many_open_files()  # Each tab takes about 19, and macOS starts with 256.
     # ZeroMQ needs a selector, which is not the default on Windows.
-    with _own_jupyter() as scratch, asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as loop:
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as loop:
         loop.run(_run(sockets, page, token, ready, scratch))
-
-
-@contextmanager
-def _own_jupyter() -> Iterator[str]:
-    """Hide the user's Jupyter and IPython settings, and keep every file in one scratch folder."""
-    with tempfile.TemporaryDirectory(prefix="rpsnoise-", ignore_cleanup_errors=True) as scratch:
-        for name in list(os.environ):
-            if name.startswith(("JUPYTER_", "VOILA_")) or name == "PYTHONSTARTUP":
-                del os.environ[name]
-        os.environ.update(
-            JUPYTER_NO_CONFIG="1",
-            JUPYTER_PATH=str(JUPYTER_FOLDER),
-            JUPYTER_DATA_DIR=scratch,
-            IPYTHONDIR=scratch,
-        )
-        tempfile.tempdir = scratch  # JUPYTER_NO_CONFIG makes a folder, and never removes it.
-        try:
-            yield scratch
-        finally:
-            tempfile.tempdir = None
 
 
 async def _run(
@@ -75,6 +52,7 @@ async def _run(
         "allow_unauthenticated_access": True,  # No login page: `Guarded` refuses instead.
         "compress_response": bool(token),  # Megabytes of script, to a room, over Wi-Fi.
         "log_function": lambda handler: None,  # URLs hold the token.
+        "rpsnoise_scripts": True,
         "websocket_max_message_size": UPLOAD_BYTES,
         "xsrf_cookie_kwargs": {"samesite": "Lax"},
     }

@@ -1,10 +1,13 @@
 """Fill the caches on disk, so that no visitor waits for the compiler or for a preset."""
 
 import itertools
+import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+import numba
 import numpy as np
 
 import rpsnoise as rn
@@ -24,22 +27,28 @@ _TYPE_COUNTS = (2, 3, 4, 5)
 _RULES = (rn.LocalUpdate(), rn.Imitation(), rn.Moran(0.1), rn.Logit())
 _SMALL = 10
 _SIZES = (_SMALL, 1000, 10**8)
+_DONE = "warmed up", numba.__version__, sys.version, os.environ.get("NUMBA_CACHE_DIR")
+
+
+def is_warm() -> bool:
+    """Whether `warm_up` has run to its end, for this release and this compiler."""
+    return bool(store.load(_DONE))
 
 
 def warm_up() -> None:
     start = time.monotonic()
-    print("Compiling what is not in the cache yet ...", flush=True)
+    for page, group in itertools.groupby(scenarios(), lambda scenario: scenario.page):
+        print(f"Computing the presets of the page '{page}' ...", flush=True)
+        for scenario in group:
+            compute_panels(scenario)
+    print("Compiling what other games and rules need ...", flush=True)
     with control.scope():  # Keeps the warnings that such short runs earn off the screen.
         for model in _models():
             _ask_every_method(model)
             if model.rule.revises:  # where each type has chances of its own
                 _ask_every_method(model.replace(self_interaction=False))
-    for page, group in itertools.groupby(scenarios(), lambda scenario: scenario.page):
-        print(f"Computing the presets of the page '{page}' ...", flush=True)
-        for scenario in group:
-            compute_panels(scenario)
-    store.save("warmed up", True)  # The store itself is silent about a disk that refuses it.
-    kept = "are in" if store.load("warmed up") else "could not be written to"
+    store.save(_DONE, True)  # The store itself is silent about a disk that refuses it.
+    kept = "are in" if is_warm() else "could not be written to"
     folder = cache_folders("results")[-1]
     print(f"Done in {time.monotonic() - start:.0f} s. The results {kept} {folder}")
 

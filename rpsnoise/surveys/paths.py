@@ -1,20 +1,23 @@
 """One path by each of the ODE, the SDE and the individual-based simulation."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 import rpsnoise as rn
 
 from ..analysis.sweep_result import Sweep
 from ..analysis.table import Tabular
 from ..methods.choice import METHODS
-from .budgets import ask
+from .budgets import ask, attempt_alone
 from .flow import Flow, flow
 from .sentences import NoPicture, Wording, warnings_in_words
 from .survey import Step, Survey
 
 TITLES = {"ode": "Deterministic (ODE)", "sde": "Langevin (SDE)", "ibs": "Individuals (IBS)"}
-_BUDGET = 2.0
+_BUDGET, _SKETCH_BUDGET = 2.0, 0.5
 _DOUBTS: dict[str, Wording] = {
     "ode": {
         rn.ApproximationWarning: "Selection is so strong that the flow is that of imitation.",
@@ -52,6 +55,7 @@ class Paths(Survey[PathSet]):
 
     def steps(self) -> Iterator[Step]:
         scenario = self.scenario
+        yield Step(self._sketch(), 0, "Running the ODE")
         background = flow(self.model, scenario.face) if self.with_flow else None
         paths: dict[str, rn.Trajectory | None] = {}
         for method in TITLES:
@@ -63,6 +67,19 @@ class Paths(Survey[PathSet]):
         if not any(paths.values()):
             raise NoPicture("These paths are too long to follow; ask for fewer generations.")
         yield Step(PathSet(paths, background))
+
+    def _sketch(self) -> PathSet | None:
+        """The deterministic path at once, if it would wait for numba to compile or load code."""
+        from ..methods.flow import ode  # loads SciPy
+
+        if ode.is_loaded():
+            return None
+        model, x0 = self.model, np.array(self.scenario.start)
+        t = np.linspace(0, self.scenario.t_max, 1001)
+        x = attempt_alone(_SKETCH_BUDGET, partial(ode.sketch, model, x0, t)).value
+        if x is None:
+            return None
+        return PathSet({"ode": rn.Trajectory(model=model, method="ode", x0=x0, t=t, x=x)})
 
     def remarks(self, found: PathSet) -> list[str]:
         doubts = [

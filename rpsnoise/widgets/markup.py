@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
 from html import escape
 from typing import Any, TypeVar
 
@@ -25,7 +24,8 @@ _MARKERS = {
     "missing": "M-3-3l6 6M3-3l-6 6",
 }
 W = TypeVar("W", bound=ipw.Widget)
-_styles: dict[type, ipw.Widget] = {}
+_shared: dict[object, ipw.Widget] = {}
+"""The layout of all widgets, and by its class the style of each kind."""
 _GLYPHS = "■▲◆●▼✚"
 _DASHES = {"solid": "none", "dashed": "5 3", "dotted": "2 3", "dash_dotted": "6 2 1 2"}
 
@@ -118,19 +118,25 @@ def heading(title: str, formats: Iterable[str], first: str = "") -> ipw.HTML:
     return html("rps-head", f'<h2>{escape(title)}</h2><span class="rps-tools">{tools}</span>')
 
 
-@cache
+def _is_open(name: object) -> bool:
+    """Whether the shared widget exists, and has not fallen to `Widget.close_all`."""
+    return name in _shared and _shared[name].comm is not None
+
+
 def layout() -> ipw.Layout:
     """All sizes are in the style sheet, so one empty layout serves every widget."""
-    return ipw.Layout()
+    if not _is_open("layout"):
+        _shared["layout"] = ipw.Layout()
+    return _shared["layout"]
 
 
 def make(kind: type[W], classes: str = "", **traits: Any) -> W:
     """A widget with these CSS classes. A style is a widget too, so all of a kind share one."""
-    if kind in _styles:
-        traits["style"] = _styles[kind]
+    if _is_open(kind):
+        traits["style"] = _shared[kind]
     widget = kind(**{"layout": layout(), "_dom_classes": classes.split(), **traits})
     if widget.has_trait("style"):
-        _styles[kind] = widget.style
+        _shared[kind] = widget.style
     return widget
 
 
@@ -152,7 +158,7 @@ def switch(widget: ipw.DOMWidget, **states: bool) -> None:
 
 def close_widgets(owner: object) -> None:
     """Close every widget that `owner` holds, however deeply, but for those that all pages share."""
-    seen = {id(layout()), *map(id, _styles.values())}
+    seen = set(map(id, _shared.values()))
     waiting, found = [owner], []
     while waiting:
         if id(part := waiting.pop()) in seen:

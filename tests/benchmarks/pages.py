@@ -1,7 +1,7 @@
 """The pages in Chromium: `python -m tests.benchmarks.pages [PART ...]`, by default every part.
 
-cold      the explorer with nothing compiled
-visitors  what the first and a later visitor of a link cost the server
+cold      from the command to the explorer, with nothing compiled, against release 1.1
+visitors  a later visitor, against stock Voilà with one line in one bqplot figure
 room      many tabs at once
 use       latencies, memory and idle CPU
 
@@ -12,7 +12,6 @@ has changed.
 import argparse
 import random
 import statistics
-import tempfile
 import time
 
 from rpsnoise.pages import PAGES
@@ -20,6 +19,7 @@ from tests.benchmarks import visits
 from tests.browser import using_pages as use
 from tests.browser.launch import chromium
 
+RELEASE_1_1 = "ebda290"
 TIME_A_STEP = """async ([slider, heatmaps, paths, curves]) => {
     const read = (selector, name) =>
         [...document.querySelectorAll(selector)].map((mark) => mark.getAttribute(name));
@@ -129,17 +129,15 @@ def idle_cpu(page, kernel, seconds=5):
 
 
 def cold(browser, _):
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        visits.server_with_empty_store(NUMBA_CACHE_DIR=folder) as server,
-    ):
-        tab = visits.begin_visit(browser, server)
-        reached = visits.stages(tab)
-        report("nothing compiled: first figure", reached.first_figure, goal=6)
-        report("nothing compiled: every panel has drawn", reached.drawn, goal=20)
-        report("nothing compiled: every panel has finished refining", reached.complete)
-        report("nothing compiled: the kernel", server.kernels()[0].memory_info().rss / 1e6, "MB")
-        tab.close()
+    (earlier, _), (ours, size) = (
+        visits.from_command_to_pictures(browser, commit) for commit in (RELEASE_1_1, None)
+    )
+    report("nothing compiled, from the command: first figure", ours.first_figure)
+    report("  a picture in every panel", ours.drawn)
+    report("  every panel has finished refining", ours.complete)
+    report("  the kernel", size / 1e6, "MB")
+    report("release 1.1: a picture in every panel", earlier.drawn)
+    report("a picture in every panel, against release 1.1", ours.drawn / earlier.drawn, "×", 0.6)
 
 
 def new_link(s):
@@ -147,25 +145,34 @@ def new_link(s):
     return f"s={s}&v=1"
 
 
-def visitors(browser, _):
-    with visits.server_with_empty_store() as server:
+def visitors(browser, options):
+    with visits.server_with_empty_store() as server, visits.stock_voila() as stock:
         visits.await_head_start(server)
-        visits.visit(browser, server)  # The server reads its templates, and the rest compiles.
-        opening = statistics.median(visits.cost_of_opening(server, new_link(1.3)) for _ in range(3))
+        turns = [
+            [visits.visit(browser, each) for each in (server, stock)]
+            for _ in range(options.repeats + 1)
+        ]
         first = visits.visit(browser, server, new_link(1.3))
-        later = [visits.visit(browser, server, new_link(1.3)) for _ in range(3)]
-        default = [visits.visit(browser, server).slowest for _ in range(3)]
-    later_cost = statistics.median(each.server_seconds for each in later)
-    report("server's processor time: opening the page", opening)
-    report("server's processor time: a link's first visitor", first.server_seconds)
-    report("server's processor time: a later visitor (median of 3)", later_cost)
-    report("a later visitor against the opening", later_cost / opening, "×", goal=2)
+        waiting = visits.cost_of_waiting(browser, server)
+
+    def medians(measure):
+        """Ours and the baseline's. In the first turn, the servers read their templates."""
+        return [statistics.median(map(measure, side)) for side in zip(*turns[1:], strict=True)]
+
+    for what, measure, unit, goal in (
+        ("the whole page", lambda visit: visit.slowest.complete, "s", 0.7),
+        ("server's processor time", lambda visit: visit.server_seconds, "s", 0.8),
+        ("browser's processor time", lambda visit: visit.browser_seconds, "s", None),
+        ("a visitor's own memory", lambda visit: visit.kernels_bytes / 1e6, "MB", None),
+    ):
+        ours, baseline = medians(measure)
+        report(f"{what}: the default explorer", ours, unit, 80 if unit == "MB" else None)
+        report("  the baseline", baseline, unit)
+        report("  ratio", ours / baseline, "×", goal)
     report("a new link: every panel has drawn", first.slowest.drawn)
     report("a new link: complete", first.slowest.complete)
-    first_figure = statistics.median(each.first_figure for each in default)
-    rest = statistics.median(each.complete - each.first_figure for each in default)
-    report("the default explorer: first figure (median of 3)", first_figure, goal=6)
-    report("the default explorer: from there to complete", rest, goal=1)
+    report("a new link: server's processor time", first.server_seconds)
+    report("a waiting tab: browser's processor", 100 * waiting, "%")
 
 
 def room(browser, options):
@@ -210,7 +217,7 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--minutes", type=float, default=1, help="of use, for the memory")
     parser.add_argument("--repeats", type=int, default=9, choices=range(1, 11), metavar="1..10")
-    parser.add_argument("--tabs", type=int, default=10, help="in the room")
+    parser.add_argument("--tabs", type=int, default=30, help="in the room")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)!r}")

@@ -1,25 +1,33 @@
 """What a visit to the explorer takes, on the browser's clock and in processor time."""
 
 import json
+import shutil
+import subprocess
+import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 
+import nbformat
 import psutil
 
 from rpsnoise.runtime.cache_folders import VARIABLE
-from tests.app.probe import Client
 from tests.browser import using_pages as use
-from tests.browser.launch import Tab, is_running, rpsnoise_server, wait_until
+from tests.browser.launch import ROOT, Tab, free_port, rpsnoise_server, running, wait_until
 from tests.verification.visiting import LONG
 
-# Notes, frame by frame, when each stage is first reached.
+ONE_LINE = """import bqplot as bq
+scales = {"x": bq.LinearScale(), "y": bq.LinearScale()}
+bq.Figure(marks=[bq.Lines(x=[0, 1, 2], y=[0, 1, 0], scales=scales)])"""
+# Notes when each stage is first reached. A page without panels is complete with its first figure.
 STOPWATCH = """(([heatmaps, paths, curves]) => {
     const count = (selector) => document.querySelectorAll(selector).length;
-    const drawn = () =>
-        count(`${heatmaps}[href]`) >= 3 && count(`${paths}[d]`) >= 3
-        && count(`${curves}[d]`) >= 3 && !count(".rps-stale");
+    const drawn = () => count(".rps-page")
+        ? count(`${heatmaps}[href]`) >= 3 && count(`${paths}[d]`) >= 4
+            && count(`${curves}[d]`) >= 3 && !count(".rps-stale")
+        : stages.first_figure();
     const stages = {
         first_figure: () => count(`${heatmaps}[href], .bqplot path.line[d]`),
         drawn,
@@ -28,7 +36,7 @@ STOPWATCH = """(([heatmaps, paths, curves]) => {
     window.reached = {};
     const look = () => {
         for (const name in stages) if (stages[name]()) reached[name] ??= performance.now() / 1000;
-        if (!reached.complete) requestAnimationFrame(look);
+        if (!reached.complete) setTimeout(look, 25);
     };
     look();
 })"""
@@ -53,9 +61,50 @@ def server_with_empty_store(**env):
 
 
 def await_head_start(server):
-    """Wait until the server has computed its opening page, as `--warm-up` would have."""
-    children = psutil.Process(server.process.pid).children()
-    wait_until(lambda: not any(map(is_running, children)), "the head start", LONG)
+    """Wait until the server has computed its opening page, and halt its work on the others."""
+
+    def preparing_others():
+        children = psutil.Process(server.process.pid).children(recursive=True)
+        return [child for child in children if child.nice() > 0]
+
+    for process in wait_until(preparing_others, "the head start", LONG):
+        process.kill()
+
+
+@contextmanager
+def stock_voila():
+    """The baseline: Voilà as it comes, with one line in one bqplot figure as its explorer."""
+    with tempfile.TemporaryDirectory() as folder:
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(ONE_LINE)])
+        nbformat.write(notebook, Path(folder, "explorer.ipynb"))
+        command = [sys.executable, "-m", "voila", "--no-browser", f"--port={free_port()}"]
+        with running(command, cwd=folder, env={"JUPYTER_CONFIG_DIR": folder}) as server:
+            yield server
+
+
+@contextmanager
+def fresh_clone(commit=None):
+    """The environment for a commit, or the present files, with nothing compiled or computed."""
+    with tempfile.TemporaryDirectory() as folder:
+        if commit:
+            archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+            subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        for name in () if commit else ("rpsnoise", "notebooks"):
+            shutil.copytree(ROOT / name, Path(folder, name), ignore=shutil.ignore_patterns("__py*"))
+        yield {"PYTHONPATH": folder, "PYTHONDONTWRITEBYTECODE": "", "NUMBA_CACHE_DIR": ""}
+
+
+def from_command_to_pictures(browser, commit=None):
+    """The stages of the very first visit, in seconds from the command; and the kernel's bytes."""
+    with fresh_clone(commit) as env:
+        start = time.time()
+        with server_with_empty_store(**env) as server:
+            tab = begin_visit(browser, server)
+            reached = stages(tab)
+            waited = tab.page.evaluate("performance.timeOrigin") / 1000 - start
+            size = server.kernels()[0].memory_info().rss
+            tab.close()
+    return Stages(*(waited + seconds for seconds in reached)), size
 
 
 def begin_visit(browser, server, query=""):
@@ -83,11 +132,12 @@ def _processor_seconds(processes):
 
 
 def _servers_processes(server):
-    return [psutil.Process(server.process.pid), *server.kernels()]
+    own = psutil.Process(server.process.pid)
+    return [own, *own.children(recursive=True)]
 
 
 def servers_seconds(server):
-    """The processor time so far of the server and of its living kernels."""
+    """The processor time so far of the server and of the processes that it has started."""
     return _processor_seconds(_servers_processes(server))
 
 
@@ -101,14 +151,21 @@ def _await_no_kernel(server):
     wait_until(lambda: not server.kernels(), "the kernels to end")
 
 
-def cost_of_opening(server, query):
-    """The server's seconds to start a kernel and send the page. Panels wait for a browser."""
-    client, before = Client(server), servers_seconds(server)
-    page = client.ask(server.url("explorer", query).removeprefix(server.base))
-    cost = servers_seconds(server) - before
-    client.goodbye(page.kernel_id)
+def cost_of_waiting(browser, server, seconds=10):
+    """The share of a core that the browser takes for a tab whose kernel does not answer."""
+    (spare,) = psutil.Process(server.process.pid).children()
+    spare.suspend()
+    tab = Tab(browser, server)
+    tab.page.goto(server.url(), wait_until="commit")
+    time.sleep(5)
+    before = browsers_seconds(server)
+    time.sleep(seconds)
+    share = (browsers_seconds(server) - before) / seconds
+    spare.resume()
+    tab.page.wait_for_selector(".bqplot svg")
+    tab.close()
     _await_no_kernel(server)
-    return cost
+    return share
 
 
 class Room(NamedTuple):
@@ -130,10 +187,13 @@ def visit(browser, server, query="", tabs=1):
         slowest,
         servers_seconds(server) - server_before,
         browsers_seconds(server) - browser_before,
-        sum(kernel.memory_full_info().uss for kernel in server.kernels()),
+        sum(kernel.memory_full_info().uss for kernel in server.kernels()[-tabs:]),
     )
+    # Stock Voilà asks other hosts in vain, and its kernels idle on after their tabs have closed.
+    is_ours = opened[0].page.locator(".rps-page").count()
     for tab in opened:
-        assert not tab.errors and not tab.page.locator(".rps-failed").count(), tab.errors
+        assert not (is_ours and tab.errors) and not tab.page.locator(".rps-failed").count()
         tab.close()
-    _await_no_kernel(server)
+    if is_ours:
+        _await_no_kernel(server)
     return room

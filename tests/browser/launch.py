@@ -68,6 +68,11 @@ def is_running(process):
         return False
 
 
+def is_kernel(process):
+    """A forked kernel has the command line of the spare, which does not listen."""
+    return any(each.status == psutil.CONN_LISTEN for each in process.net_connections("tcp4"))
+
+
 @dataclass
 class Server:
     process: subprocess.Popen
@@ -91,7 +96,7 @@ class Server:
         found = []
         for child in psutil.Process(self.process.pid).children(recursive=True):
             with suppress(psutil.Error):
-                if "ipykernel_launcher" in child.cmdline() and is_running(child):
+                if is_kernel(child) and is_running(child):
                     found.append((child.create_time(), child.pid, child))
         return [child for *_, child in sorted(found)]
 

@@ -1,9 +1,12 @@
 """The deterministic flow dx/dt = A(x), integrated in logarithmic coordinates."""
 
+from functools import partial
+
 import numpy as np
 from scipy.integrate import RK45, odeint, solve_ivp
 
-from ...kernels import adaptive_flow, switching
+from ...kernels import adaptive_flow, formulas, switching
+from ...model import rates
 from ...model.model import Model
 from ...model.rules import built_in
 from ...runtime import control
@@ -68,9 +71,10 @@ class Flow:
 class _Smooth(Flow):
     """LSODA, which turns implicit where strong selection makes the flow stiff."""
 
-    def __init__(self, model: Model, x0: np.ndarray) -> None:
+    def __init__(self, model: Model, x0: np.ndarray, in_numpy: bool = False) -> None:
         super().__init__(model, x0)
-        self._drift, self._x = drift_function(model), np.zeros(self.d)
+        self._drift = partial(rates.drift, model) if in_numpy else drift_function(model)
+        self._x, self._is_rough = np.zeros(self.d), in_numpy
 
     def _velocity(self, t: float, u: np.ndarray) -> np.ndarray:
         control.check()
@@ -81,7 +85,8 @@ class _Smooth(Flow):
         return self._drift(self._x)[self.present] / z
 
     def follow(self, u: np.ndarray, t: np.ndarray) -> np.ndarray:
-        accuracy = {"rtol": 1e-13, "atol": 1e-12, "mxstep": 10**9}
+        rtol, atol = (1e-9, 1e-9) if self._is_rough else (1e-13, 1e-12)
+        accuracy = {"rtol": rtol, "atol": atol, "mxstep": 10**9}
         path, report = odeint(
             self._velocity, u, t - t[0], tfirst=True, full_output=True, **accuracy
         )
@@ -219,14 +224,30 @@ def flow(model: Model, x0: np.ndarray) -> Flow:
     return _Switching(model, x0)
 
 
+def is_loaded() -> bool:
+    """Whether this process has the compiled drift, so that `integrate` begins at once."""
+    return bool(formulas.drift.signatures)
+
+
+def sketch(model: Model, x0: np.ndarray, t: np.ndarray) -> np.ndarray | None:
+    """As `integrate`, to about six digits but without the compiler; None for a difficult flow."""
+    if model.arising.by_rule or jacobian.strength(model) > _STIFF:
+        return None
+    path, x0 = _Smooth(model, x0, in_numpy=True), np.asarray(x0, float)
+    return None if _is_at_rest(model, x0) else path.decode(path.follow(path.encode(x0), t))
+
+
+def _is_at_rest(model: Model, x0: np.ndarray) -> bool:
+    """Rounding must not push a start off an unstable fixed point."""
+    (drift,), _, (noise,) = jacobian.drift(model, x0[None])
+    return bool((abs(drift) <= np.minimum(noise, 1e-12 * x0)).all() and x0[x0 > 0].min() > _FLOOR)
+
+
 def integrate(model: Model, x0: np.ndarray, t: np.ndarray) -> np.ndarray:
     """The states, (len(t), d), at the increasing times t, starting from x0 at t[0]."""
     x0, t = np.asarray(x0, float), np.asarray(t, float)
     x = np.tile(x0, (len(t), 1))
-    # Rounding must not push a start off an unstable fixed point.
-    (drift,), _, (noise,) = jacobian.drift(model, x0[None])
-    at_rest = (abs(drift) <= np.minimum(noise, 1e-12 * x0)).all() and x0[x0 > 0].min() > _FLOOR
-    if t[-1] > t[0] and not at_rest:
+    if t[-1] > t[0] and not _is_at_rest(model, x0):
         path = flow(model, x0)
         x[1:] = path.decode(path.follow(path.encode(x0), t)[1:])
     return x

@@ -1,7 +1,12 @@
 """The function that opens each page. The pages themselves are declared in `rpsnoise.pages`."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import ipywidgets as ipw
+from IPython import get_ipython
 
 from ...files.scenario import Scenario, from_preset
 from ...files.scenario_link import from_query
@@ -62,12 +67,35 @@ def page_function(name: str) -> Callable[..., Dashboard]:
             scenario = scenario.starting_at(x0)
         if seed is not None:
             scenario = scenario.replace(seed=seed)
-        return Dashboard(scenario, notice)
+        with _silent_until_heard():
+            return Dashboard(scenario, notice)
 
     open_page.__name__ = open_page.__qualname__ = name
     open_page.__module__ = "rpsnoise.widgets"
     open_page.__doc__ = _DOCSTRING.format(name=name, summary=PAGES[name].summary)
     return open_page
+
+
+@contextmanager
+def _silent_until_heard() -> Iterator[None]:
+    """Voilà builds a page before its browser connects, which then asks for all widgets at once.
+
+    The hundreds of messages of their making would only keep the server busy.
+    """
+    if "VOILA_KERNEL_ID" not in os.environ or getattr(ipw.Widget, "_control_comm", True):
+        yield
+        return
+    session = get_ipython().kernel.session
+    send = session.send
+
+    def all_but_widgets(socket: object, kind: object, *more: Any, **options: Any) -> object:
+        return None if kind in ("comm_open", "comm_msg") else send(socket, kind, *more, **options)
+
+    session.send = all_but_widgets
+    try:
+        yield
+    finally:
+        del session.send
 
 
 def _linked_or_default(name: str) -> tuple[Scenario, str]:

@@ -29,12 +29,16 @@
   applyTheme();
   prefersDark.addEventListener("change", applyTheme);
 
+  // The settings come twice, and only the second time with the kernel's id. Voilà has the first.
+  const settings = () =>
+    JSON.parse([...document.querySelectorAll("#jupyter-config-data")].pop()?.textContent ?? "{}");
+  addEventListener("DOMContentLoaded", () => (document.body.dataset.kernelId = settings().kernelId));
+
   // Voilà ends the kernel on beforeunload, which phones do not send and a download link does.
   addEventListener("beforeunload", (event) => event.stopImmediatePropagation());
   addEventListener("pagehide", () => {
-    const config = document.getElementById("jupyter-config-data");
-    if (!config) return;
-    const { baseUrl, kernelId } = JSON.parse(config.textContent);
+    const { baseUrl, kernelId } = settings();
+    if (!kernelId) return;
     const xsrf = document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "";
     navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${kernelId}`, new URLSearchParams({ _xsrf: xsrf }));
   });
