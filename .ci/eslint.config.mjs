@@ -6,7 +6,7 @@ export default [
   { languageOptions: { globals: globals.browser } },
   // bridge.py joins these to bridge.js. Each names at its top what it shares with the others.
   {
-    files: ["**/static/{animation,lecture,tooltips}.js"],
+    files: ["**/static/{address,animation,copying,corner_names,keys,lecture,pointing,tooltips}.js"],
     languageOptions: { sourceType: "script" },
   },
 ];

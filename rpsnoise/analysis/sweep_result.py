@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ..model.games.catalogue import catalogue_name
 from ..model.games.kinds import Game
 from ..model.games.repeated import RepeatedGame
@@ -15,7 +13,7 @@ from ..model.settings import game_settings
 from ..runtime.warning_classes import FailureWarning, Message
 from .flow_records import Record
 from .result import Result, Trajectory
-from .table import Tabular, model_columns, text_table, with_settings
+from .table import Tabular, model_columns, stacked, text_table, with_settings
 
 
 def differ_in_parameters_only(game: Game, other: Game) -> bool:
@@ -113,14 +111,7 @@ class Sweep(Sequence, Tabular, Plottable):
             }
             for i, each in enumerate(self._results)
         ]
-        widest_first = sorted(tables, key=len, reverse=True)
-        columns: dict[str, list] = {name: [] for table in widest_first for name in table}
-        for table in tables:
-            length = max((len(v) for v in table.values() if np.ndim(v)), default=1)
-            for name, column in columns.items():
-                value: Any = table.get(name)
-                column.extend(value if np.ndim(value) else [value] * length)
-        return columns
+        return stacked(tables)
 
     def _varied_settings(self) -> dict[str, list[str]]:
         """The settings and the start, where they differ between the models, as text.

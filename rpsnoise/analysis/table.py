@@ -75,6 +75,23 @@ def by_type(name: str, labels: Sequence[str], values: ArrayLike) -> dict[str, An
     return {f"{name}[{label}]": rows[:, i] for i, label in enumerate(labels)}
 
 
+def stacked(tables: Sequence[Mapping[str, Any]]) -> dict[str, list]:
+    """The tables' rows one after the other, with None where a table lacks a column."""
+    widest_first = sorted(tables, key=len, reverse=True)
+    columns: dict[str, list] = {name: [] for table in widest_first for name in table}
+    for table in tables:
+        length = max((len(v) for v in table.values() if np.ndim(v)), default=1)
+        for name, column in columns.items():
+            value: Any = table.get(name)
+            column.extend(value if np.ndim(value) else [value] * length)
+    return columns
+
+
+def columns_of(table: "Tabular") -> dict[str, Any]:
+    """What `to_csv` would write."""
+    return dict(table._columns())
+
+
 def _mutation_text(matrix: np.ndarray) -> str:
     if len(matrix) <= 10:
         return str(matrix.tolist())

@@ -1,4 +1,4 @@
-"""The environment of the server and its pages. Run as a script, it prints the pages' for a shell."""
+"""The environment of the server and its pages. As a script, it prints the pages' for a shell."""
 
 import os
 import tempfile

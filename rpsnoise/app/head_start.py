@@ -7,7 +7,7 @@ This way it finds the compiled code and the results on disk, or compiles others 
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 
@@ -34,16 +34,22 @@ def preparing(page: str) -> Iterator[None]:
         process.wait()
 
 
+def _give_way(on_windows: str, niceness: int) -> None:
+    with suppress(psutil.AccessDenied):  # The server itself may have a lower priority still.
+        psutil.Process().nice(getattr(psutil, on_windows, niceness))
+
+
 def _prepare(page: str) -> None:
     from ..files.scenario import from_preset
     from ..pages import PAGES
     from ..widgets.work.warm_up import compute_panels
     from .warm_up import is_warm, warm_up
 
-    # At the usual priority, since a visitor may wait for a result that this is working on.
+    # A little behind the server and a browser, but a visitor may wait for these results.
+    _give_way("BELOW_NORMAL_PRIORITY_CLASS", 5)
     compute_panels(from_preset(PAGES[page].presets[0], page))
     if machine.free_memory() > ROOM_TO_PREPARE and not is_warm():
-        psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+        _give_way("IDLE_PRIORITY_CLASS", 19)
         store.LONGEST_WAIT = 0  # Now it claims no result, so that no visitor waits for it.
         warm_up()
 

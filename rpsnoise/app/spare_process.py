@@ -15,7 +15,7 @@ import sys
 from typing import Any
 
 import ipykernel.ipkernel  # It must precede ipywidgets, which then talks through the kernel.
-import ipykernel.kernelapp  # noqa: F401
+import ipykernel.kernelapp
 import ipywidgets
 
 from .. import widgets

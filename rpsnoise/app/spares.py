@@ -1,7 +1,7 @@
 """Starting a page's kernel from a Python that has done its imports: `spare_process.py`.
 
-Other Jupyter servers load this file alone, so it imports nothing of rpsnoise: they need not hold the
-numerical libraries.
+Other Jupyter servers load this file alone, so it imports nothing of rpsnoise: they need not hold
+the numerical libraries.
 """
 
 import json
@@ -25,7 +25,7 @@ _GONE = OSError, psutil.NoSuchProcess
 
 
 class Forked:
-    """What Jupyter uses of a `subprocess.Popen`, for a copy that the spare has made or will make."""
+    """What Jupyter uses of a `subprocess.Popen`, for a copy that the spare makes."""
 
     stdin = stdout = stderr = pid = None
 

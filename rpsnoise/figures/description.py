@@ -85,7 +85,7 @@ class Key(NamedTuple):
     text: str
     ink: Ink = TEXT
     dash: Dash | None = None
-    marker: Marker | Literal["band", "missing"] | None = None
+    marker: Marker | Literal["band", "missing", "probe"] | None = None
     filled: bool = True
 
 
@@ -123,7 +123,8 @@ class Table(NamedTuple):
 
     heading: Words
     rows: Sequence[Sequence[Words]]
-    kind: Literal["numbers", "words", "matrix"] = "numbers"
+    kind: Literal["numbers", "line", "words", "matrix"] = "numbers"
+    """A "line" holds numbers too, and a page sets its rows side by side."""
 
 
 class Picture(NamedTuple):

@@ -56,43 +56,47 @@ def _pale(curve: Curve, slot: int, on_simplex: bool) -> Curve:
     return curve._replace(dash=PIN_DASHES[slot], width=2.25)
 
 
-class _Pin(NamedTuple):
+class Drawing(NamedTuple):
+    """What a panel shows, or showed when it was pinned."""
+
     plots: Sequence[Plot]
     settings: Settings
+    labels: Sequence[str]
+    source: object
+    """Equal for two drawings only if they answer the same question. Words may not tell."""
 
-    def shows_on(self, plots: Sequence[Plot]) -> bool:
-        pairs = zip(self.plots, plots, strict=True)
-        return any(can_be_pinned(own) and fits(own, plot) for own, plot in pairs)
+    def shows_on(self, other: "Drawing") -> bool:
+        pairs = zip(self.plots, other.plots, strict=False)
+        fit = any(can_be_pinned(own) and fits(own, plot) for own, plot in pairs)
+        return fit and self.labels == other.labels
 
 
 class Pins:
     """A fourth pin replaces the oldest."""
 
     def __init__(self) -> None:
-        self.by_slot: dict[int, _Pin] = {}
+        self.by_slot: dict[int, Drawing] = {}
         """The oldest first."""
 
-    def add(self, plots: Sequence[Plot], settings: Settings) -> None:
-        if not any(map(can_be_pinned, plots)):
+    def add(self, now: Drawing) -> None:
+        if not any(map(can_be_pinned, now.plots)):
             raise ValueError("This panel has no curves to pin for the present settings")
-        # Pinning the same settings again takes the sharper curves in place of the coarse ones.
-        same = [
-            s for s, pin in self.by_slot.items() if pin.settings == settings and pin.shows_on(plots)
-        ]
+        # Pinning the same answer again takes the sharper curves in place of the coarse ones.
+        same = [s for s, pin in self.by_slot.items() if pin[1:] == now[1:] and pin.shows_on(now)]
         free = [slot for slot in range(len(PIN_DASHES)) if slot not in self.by_slot]
         self.remove(slot := [*same, *free, *self.by_slot][0])
-        self.by_slot[slot] = _Pin(plots, settings)
+        self.by_slot[slot] = now
 
     def remove(self, slot: int) -> None:
         self.by_slot.pop(slot, None)
 
-    def of_figure(self, place: int) -> dict[int, Plot]:
-        """By slot, what one of the panel's figures showed."""
-        return {slot: pin.plots[place] for slot, pin in self.by_slot.items()}
+    def of_figure(self, place: int, labels: Sequence[str]) -> dict[int, Plot]:
+        """By slot, what one of the panel's figures showed. Its colours stood for these types."""
+        return {s: pin.plots[place] for s, pin in self.by_slot.items() if pin.labels == labels}
 
-    def keys(self, plots: Sequence[Plot], now: Settings) -> dict[int | None, Key]:
+    def keys(self, now: Drawing) -> dict[int | None, Key]:
         """By slot, and under None for the present curves, the settings in which they differ."""
-        compared = [now, *(pin.settings for pin in self.by_slot.values())]
+        compared = [now.settings, *(pin.settings for pin in self.by_slot.values())]
 
         def differences(settings: Settings) -> str:
             return ", ".join(
@@ -103,9 +107,12 @@ class Pins:
 
         keys: dict[int | None, Key] = {}
         for slot, pin in sorted(self.by_slot.items()):
-            text = differences(pin.settings) or "the present settings"
-            text += "" if pin.shows_on(plots) else " (on other axes, so not shown)"
+            text = differences(pin.settings)
+            text = text or ("the present settings" if pin[1:] == now[1:] else "earlier settings")
+            if not pin.shows_on(now):
+                other = "on other axes" if pin.labels == now.labels else "for other types"
+                text += f" ({other}, so not shown)"
             keys[slot] = pin_key(slot, f"Pin {slot + 1}: {text}")
-        if text := differences(now):
+        if text := differences(now.settings):
             keys[None] = Key(f"Now: {text}", TEXT, "solid")
         return keys

@@ -25,13 +25,17 @@ _TRUTH = {"true": True, "false": False}
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
+class TooLong(ValueError):
+    """The scenario fits in a file, but not in a link."""
+
+
 def to_query(scenario: Scenario) -> str:
     """The text after the question mark; ValueError if the scenario does not fit in a link."""
     pairs = [pair for key, value in to_fields(scenario).items() for pair in _pairs(key, value)]
     # The version comes last, so that a link that was cut short is noticed.
     query = urlencode([*pairs, ("v", VERSION)], safe=",", quote_via=quote)
     if len(query) > MOST_CHARACTERS:
-        raise ValueError("this game is too large for a link; the scenario file holds it")
+        raise TooLong("this game is too large for a link; the scenario file holds it")
     return query
 
 

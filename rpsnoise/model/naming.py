@@ -55,3 +55,31 @@ def from_logarithm(log: float, error: float, digits: int = 3) -> str:
     if error > 0.5:
         return f"about {power(round(exponent))}"
     return power_of_ten(exponent, min(digits, 1 - math.ceil(math.log10(error or 1e-9))))
+
+
+def four_digits(value: float, error: float = 0.0) -> str:
+    """A number to be read off a page. It ends at its fourth digit, or at the first of its error.
+
+    The error is rounded up, and left out if it is at most one in a third or fourth digit.
+    """
+    if not math.isfinite(error):
+        return f"{number(value)} ± ?"
+    if not (math.isfinite(value) and (value or error)):
+        return number(value)
+    size = math.floor(math.log10(max(abs(float(f"{value:.4g}")), error, 1e-300)))
+    place = max(size - 3, math.floor(math.log10(error or 1e-320)))
+    rounded, units = round(value, -place), math.ceil(error / 10.0**place - 1e-9)
+    texts = [
+        f"{x:,.{max(-place, 0)}f}".replace("-", "−") if -4 <= size < 5 else number(x, 4)
+        for x in (rounded + 0.0, units * 10.0**place)
+    ]
+    return texts[0] if units <= 1 and place <= size - 2 else " ± ".join(texts)
+
+
+def four_digits_of_logarithm(log: float, error: float = 0.0) -> str:
+    """The same from a natural logarithm and its error, for a number of any size."""
+    if not math.isfinite(log):
+        return number(math.exp(log))
+    if abs(log) < 11 and error < 0.2:
+        return four_digits(math.exp(log), error * math.exp(log))
+    return from_logarithm(log, error, 4) + f" ± {number(100 * error, 1)} %" * (0.005 < error <= 0.5)

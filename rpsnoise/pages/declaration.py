@@ -11,7 +11,9 @@ from ..model.naming import symbol
 from ..model.settings import model_settings
 
 Value = str | float | bool
-USUAL_CONTROLS = ("N", "mu", "face", "start", "seed")
+MODEL_CONTROLS = ("game", "rule", "N")
+"""The game's include its parameters and self-interaction."""
+USUAL_CONTROLS = (*MODEL_CONTROLS, "mu", "face", "start", "seed")
 LONGEST_TEXT = 200
 
 
@@ -36,6 +38,8 @@ class Setting:
     default: Value = ""
     applies: Callable[[AnyScenario], bool] = lambda scenario: True
     """The control is hidden while this is false."""
+    names_a_type: bool = False
+    """Whether its value may be the number of a type, which it then follows to another place."""
 
     def check(self, value: Any) -> Value:
         """The value as it is stored, or an error that says what would be valid."""
@@ -139,7 +143,7 @@ class Page:
     panels_for_two_types: tuple[str, ...] = ()
     """Other panels, if two types need them."""
     controls: tuple[str, ...] = USUAL_CONTROLS
-    """Which of `USUAL_CONTROLS` and "t_max" it shows. The game and the rule are always shown."""
+    """Which of `USUAL_CONTROLS` and "t_max" it shows. Each must change a panel."""
     settings: tuple[Setting, ...] = ()
     """The page's own view settings. They get controls, and are kept in scenarios and links."""
     first_for_many_types: bool = False

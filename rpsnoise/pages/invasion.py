@@ -4,7 +4,7 @@ from ..model.games.catalogue import catalogue
 from ..model.games.kinds import MatrixGame, rock_scissors_paper
 from ..model.model import Model
 from ..model.rules.built_in import Fermi, Moran
-from .declaration import AnyScenario, Choice, Page, Preset, number_menu, type_menu
+from .declaration import MODEL_CONTROLS, AnyScenario, Choice, Page, Preset, number_menu, type_menu
 
 EVERY_TYPE = "all"
 
@@ -43,10 +43,10 @@ PAGE = Page(
         ),
         Preset("The paper's game", lambda: Model(rock_scissors_paper(), Fermi(w=0.1), N=100)),
     ),
-    controls=("N",),
+    controls=MODEL_CONTROLS,
     settings=(
         Choice("against", "Curves against", default="N", options=_numbers),
-        Choice("resident", "Residents", default=EVERY_TYPE, options=_residents),
+        Choice("resident", "Residents", default=EVERY_TYPE, options=_residents, names_a_type=True),
     ),
     first_for_many_types=True,
 )

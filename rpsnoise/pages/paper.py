@@ -5,7 +5,7 @@ from typing import Any
 from ..model.games.kinds import rock_scissors_paper
 from ..model.model import Model
 from ..model.rules.built_in import LocalUpdate
-from .declaration import USUAL_CONTROLS, Number, Page, Preset
+from .declaration import MODEL_CONTROLS, USUAL_CONTROLS, Number, Page, Preset
 
 FIXED_POINT = 1 / 2, 1 / 3, 1 / 6
 """Of the paper's game, for every s."""
@@ -45,6 +45,7 @@ NOISE = Page(
     panels=("NoiseMaps", "NoiseCut"),
     panels_for_two_types=("NoiseInterval",),
     presets=(_paper("The paper's figure 1", mu=0.1),),
+    controls=(*MODEL_CONTROLS, "mu", "face", "start"),
 )
 
 TRAJECTORIES = Page(
@@ -63,6 +64,7 @@ ABSORPTION = Page(
         _paper("The paper's figure 3c,d", 0.8, FIXED_POINT, N=120),
         _online_lab(),
     ),
+    controls=(*MODEL_CONTROLS, "face", "start", "seed"),
 )
 
 MUTATION = Page(
@@ -79,5 +81,6 @@ MUTATION = Page(
 SPEED = Page(
     summary="The cost of the Langevin equation and of simulation, measured on the spot (figure 5).",
     panels=("CostMap", "CostAgainstTypes"),
-    presets=(_paper("The paper's figure 5", N=5000),),
+    presets=(Preset("The paper's figure 5", lambda: Model(rock_scissors_paper(), N=5000)),),
+    controls=("N",),
 )

@@ -4,7 +4,7 @@ from ..model.games.catalogue import catalogue
 from ..model.games.kinds import rock_scissors_paper
 from ..model.model import Model
 from ..model.rules.built_in import Fermi, LocalUpdate
-from .declaration import AnyScenario, Choice, Page, Preset, number_menu, type_menu
+from .declaration import MODEL_CONTROLS, AnyScenario, Choice, Page, Preset, number_menu, type_menu
 from .paper import FIXED_POINT
 
 WINS, TIME, MEAN = "wins", "time", "mean"
@@ -40,7 +40,7 @@ PAGE = Page(
             note="Cooperation lasts if the risk of a common loss is high.",
         ),
     ),
-    controls=("N", "mu", "start", "seed"),
+    controls=(*MODEL_CONTROLS, "mu", "start", "seed"),
     settings=(
         Choice("quantity", "Show", default=WINS, options=_quantities),
         Choice("over", "Against", options=number_menu),
@@ -50,6 +50,7 @@ PAGE = Page(
             "Map of",
             default="0",
             options=type_menu,
+            names_a_type=True,
             applies=lambda scenario: scenario.setting("quantity") != TIME,
         ),
     ),

@@ -1,7 +1,7 @@
 """The range that the slider of each of a model's numbers covers, and where it stops."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import ROUND_FLOOR, Context
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from ..model.games.kinds import Game
 from ..model.games.parameter_ranges import parameter_ranges, range_around
 from ..model.model import Model
 from ..model.rules.base import Bounds
+from ..model.rules.built_in import Imitation
 
 
 class Span(NamedTuple):
@@ -25,6 +26,8 @@ class Range(NamedTuple):
     stops: list[float]
     log: bool = False
     whole: bool = False
+    is_bounded: bool = False
+    """Whether the game allows no more than its last stop."""
 
 
 def ladder(first: int, last: int, steps: Iterable[float] = (1, 1.5, 2, 3, 5, 7)) -> list[float]:
@@ -41,15 +44,23 @@ def largest(bounds: Bounds) -> float:
     return float(Context(3, ROUND_FLOOR).create_decimal(limit * (1 + 4e-15)))
 
 
-def slider_range(model: Model, name: str, spans: Iterable[Span] = ()) -> Range:
-    """The range of any of `model_settings(model)`. `spans` are a scenario's `ranges`."""
+def slider_range(
+    model: Model, name: str, spans: Iterable[Span] = (), elsewhere: Mapping[str, float] = {}
+) -> Range:
+    """The range of any of `model_settings(model)`. `spans` are a scenario's `ranges`.
+
+    A rule's parameter gets the range that it would have if other numbers were as `elsewhere`.
+    """
     if name == "N":
         return Range(ladder(1, 6), log=True, whole=True)
     if name == "mu":
         return Range([0.0, *ladder(-6, 0, (1, 2, 5))], log=True)
     owner, _, name = name.rpartition(".")
-    if owner != "game" and name in model.rule.parameters:
-        return rule_range(model, name)
+    if owner != "game" and name in (parameters := model.rule.parameters):
+        others = {k: v for k, v in elsewhere.items() if k.removeprefix("rule.") not in parameters}
+        # Imitation suits every game.
+        changed = model.replace(rule=Imitation()).replace(**others) if others else model
+        return rule_range(model, name, changed)
     return game_ranges(model.game, spans)[name]
 
 
@@ -73,13 +84,13 @@ def _even_steps(low: float, high: float, whole: bool) -> Range:
     return Range(stops, whole=whole)
 
 
-def rule_range(model: Model, name: str) -> Range:
-    """The values that the rule's declaration accepts and that this game allows."""
+def rule_range(model: Model, name: str, payoffs_of: Model | None = None) -> Range:
+    """The values that the rule's declaration accepts and that the game allows."""
     rule = model.rule
     if rule.watch is not None:  # the range stays as it is while the slider moves
         guess, value = range_around(rule.watch.first_parameters[name]), rule.parameters[name]
         return _even_steps(min(guess.low, value), max(guess.high, value), whole=False)
-    bounds = rule.bounds(model.payoff_range).get(name, Bounds())
+    bounds = rule.bounds((payoffs_of or model).payoff_range).get(name, Bounds())
     if math.isfinite(bounds.above):
         stops = sorted({float(f"{bounds.above + step:.4g}") for step in ladder(-1, 2)})
         return Range([stop for stop in stops if stop > bounds.above] or [rule.parameters[name]])
@@ -91,4 +102,4 @@ def rule_range(model: Model, name: str) -> Range:
             stops.append(rule.declarations[name].check(name, stop))
         except ValueError:
             continue
-    return Range(stops or [rule.parameters[name]], log=True)
+    return Range(stops or [rule.parameters[name]], log=True, is_bounded=limit < candidates[-1])

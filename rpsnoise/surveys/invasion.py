@@ -85,14 +85,18 @@ class SingleMutant(Scanning):
         chosen = self.scenario.setting("resident")
         return None if chosen == EVERY_TYPE else int(chosen)
 
+    def particulars(self, found: Scan | None) -> dict[str, str]:
+        among = "every type" if self.resident is None else short(self.labels[self.resident])
+        return {"resident": f"among {among}"}
+
     def _chances(self, scan: Scan) -> np.ndarray:
         """For each point and each resident that is shown, every type's chance; NaN for its own."""
         chances = np.array([result.probability for result in scan.answers().values()])
         chances = np.where(np.eye(self.d), np.nan, chances)
         return chances if self.resident is None else chances[:, [self.resident]]
 
-    def steps(self) -> Iterator[Step]:
-        for step in super().steps():
+    def across(self) -> Iterator[Step]:
+        for step in super().across():
             if step.found and not (self._chances(step.found) > 0).any():
                 raise NoPicture(
                     "No mutant can take over among these residents; choose others, or a rule that "

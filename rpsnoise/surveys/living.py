@@ -194,6 +194,13 @@ class Living(Survey[Snapshot]):
         first = cloud.counts, cloud.dots().copy(), cloud.history(self.remembered)
         return Snapshot(cloud.time, cloud.x.copy(), *first, cloud.changed_at, cloud.at_rest)
 
+    def particulars(self, found: Snapshot | None) -> dict[str, str]:
+        """After a change in flight, the present settings have not made this picture."""
+        if found is None:
+            return {}
+        changed = f", changed at {found.changed_at:,.1f}" if found.changed_at else ""
+        return {"moment": f"generation {found.time:,.1f}{changed}"}
+
     def remarks(self, found: Snapshot) -> list[str]:
         if found.at_rest:
             return ["One type has taken over in every population; raise μ, or restart."]

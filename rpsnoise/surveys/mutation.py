@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from typing import ClassVar, NamedTuple
 
@@ -18,11 +19,12 @@ from ..model.naming import number
 from ..runtime.refusals import SeveralStationaryStates
 from ..runtime.warning_classes import any_of
 from . import long_run
+from .across import Across
 from .budgets import attempt
 from .script import listed
 from .sentences import NoPicture, Wording, located, span
 from .solved_faces import solved_size, solvers
-from .survey import Columns, Step, Survey
+from .survey import Columns, Step
 
 POINT_BUDGET = 0.8
 """Processor seconds for one average. A solve may take twice that."""
@@ -32,6 +34,7 @@ _TRAPPED_BUDGET = 0.03
 """Processor seconds after which we stop waiting for a move between several stable states."""
 _VISIBLE_GAP = 0.02
 """A difference in a mean or a standard deviation that can be seen in the chart."""
+_TRUSTED = "solver", "leap", "ibs"
 _MOST_FOR_IBS = 300
 """The largest N at which single events are simulated beside leaps."""
 
@@ -56,10 +59,20 @@ class Curves(NamedTuple):
     rates: list[float]
     """All that are asked for, in rising order."""
     complete: bool = False
+    present: tuple[str, rn.Stationary] | None = None
+    """The point at the present μ, and its curve."""
+
+    @property
+    def all_points(self) -> dict[tuple[str, float], rn.Stationary]:
+        """`points` with the present one."""
+        if self.present is None:
+            return self.points
+        curve, point = self.present
+        return self.points | {(curve, point.model.mu): point}
 
     def truth(self, mu: float) -> rn.Stationary | None:
         """The most trusted point at a rate, which is never the SDE's."""
-        known = (self.points.get((curve, mu)) for curve in ("solver", "leap", "ibs"))
+        known = (self.points.get((curve, mu)) for curve in _TRUSTED)
         return next(filter(None, known), None)
 
     @property
@@ -78,8 +91,8 @@ def rates(N: int) -> list[float]:
 class Search:
     """Fills in `Curves`. Each generator yields what it is about to do."""
 
-    def __init__(self, model: Model, seed: int, allowance: Allowance) -> None:
-        self._models = {mu: model.replace(mu=mu) for mu in reversed(rates(model.N))}
+    def __init__(self, model: Model, seed: int, allowance: Allowance, at: list[float]) -> None:
+        self._models = {mu: model.replace(mu=mu) for mu in reversed(at)}
         self._seed, self._allowance = seed, allowance
         self.found = Curves({}, [], {}, sorted(self._models))
 
@@ -123,7 +136,7 @@ class Search:
                 if search.value is not None and len(search.value) > 1:
                     self.found.traps[mu] = search.value
 
-    def sample(self) -> Iterator[str]:
+    def sample(self, compare: bool = True) -> Iterator[str]:
         """First where no solver has answered, then for comparison with the solvers."""
         model = self._models[max(self._models)]
         if model.N > _MOST_FOR_IBS:
@@ -133,7 +146,7 @@ class Search:
         gaps = [mu for mu in self.found.gaps if mu not in self.found.several]
         yield from self._average(individuals[0], gaps, self._allowance.gaps)
         answered = {mu for _, mu in self.found.points}
-        for method in ("sde", *individuals):
+        for method in ("sde", *individuals) if compare else ():
             wanted = [mu for mu in answered if (method, mu) not in self.found.points]
             yield from self._average(method, wanted, self._allowance.comparison)
 
@@ -163,7 +176,7 @@ class Search:
                 expected[mu] = 3 * tried.seconds
 
 
-class MutationCurves(Survey[Curves]):
+class MutationCurves(Across[Curves]):
     name, title, varied = "mutation", "Mean ± standard deviation", ("mu",)
     uses, shows = ("seed",), ("face",)
     allowance = Allowance(solvers=3.0, gaps=1.2, comparison=0.7)
@@ -187,10 +200,10 @@ class MutationCurves(Survey[Curves]):
         small = solved_size(self.d)
         return f"; lower N to {small:,} or less" if 4 <= small < self.N else ""
 
-    def steps(self) -> Iterator[Step]:
+    def across(self) -> Iterator[Step]:
         if self.model.N != self.N:
             raise NoPicture(f"This selection is too strong for N = {self.N:,}; weaken it.")
-        search = Search(self.model, self.scenario.seed, self.allowance)
+        search = Search(self.model, self.scenario.seed, self.allowance, rates(self.N))
         for doing in itertools.chain(search.solve(), search.find_traps()):
             yield Step(search.curves(), 0.2, doing)
         for doing in search.sample():
@@ -200,6 +213,15 @@ class MutationCurves(Survey[Curves]):
                 f"{self.N:,} individuals take too long to follow until they settle{self.cure}."
             )
         yield Step(curves)
+
+    def at_present(self, found: Curves) -> tuple[str, rn.Stationary] | None:
+        mu, points = self.model.mu, found.points
+        if mu not in found.rates and self.model.arising.any_type:
+            search = Search(self.model, self.scenario.seed, self.allowance, [mu])
+            with suppress(SeveralStationaryStates):
+                list(itertools.chain(search.solve(), search.sample(compare=False)))
+            points = search.found.points
+        return next(((c, points[c, mu]) for c in _TRUSTED if (c, mu) in points), None)
 
     def remarks(self, found: Curves) -> list[str]:
         sentences = ["Left of 1/N the dashed SDE leaves the true curve."] * self._sde_departs(found)
@@ -222,7 +244,7 @@ class MutationCurves(Survey[Curves]):
         # The caption has already said that the SDE fails below 1/N.
         warnings = (
             (point.method, mu, message)
-            for (curve, mu), point in found.points.items()
+            for (curve, mu), point in found.all_points.items()
             for message in point.warnings
             if not (
                 curve == "sde" and mu * self.N < 1 and any_of([message], rn.ApproximationWarning)
@@ -250,8 +272,12 @@ class MutationCurves(Survey[Curves]):
         }
         return columns | self.columns(points, ("mean", "mean_error", "std", "std_error"))
 
+    def present_table(self, found: Curves) -> Columns | None:
+        alone = found._replace(points={})
+        return self.table(found._replace(points=alone.all_points)) if found.present else None
+
     def public(self, found: Curves) -> dict[tuple[str, float], rn.Stationary]:
-        return {(point.method, point.model.mu): point for point in found.points.values()}
+        return {(point.method, point.model.mu): point for point in found.all_points.values()}
 
     def code(self, found: Curves) -> str:
         points = [(*at, long_run.requested_length(p)) for at, p in self.public(found).items()]

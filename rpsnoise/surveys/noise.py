@@ -36,6 +36,9 @@ class NoiseRow(Survey[NoiseMap]):
     def steps(self) -> Iterator[Step]:
         yield Step(noise_map(self.model, self.scenario.face, **ONE_THREAD))
 
+    def present_table(self, found: NoiseMap) -> Tabular:
+        return _at_probe(self, self.model)
+
     def public(self, found: NoiseMap) -> dict[str, np.ndarray]:
         return {"x": found.states, **{name: found.element(name) for name in ELEMENTS[:3]}}
 
@@ -71,6 +74,12 @@ class _Comparison(Survey[Sequence[NoiseMap]]):
 
     def table(self, found: Sequence[NoiseMap]) -> Tabular:
         return Sweep(found, self.scenario.seed)
+
+    def present_table(self, found: Sequence[NoiseMap]) -> Tabular:
+        return self.table([_at_probe(self, model) for model in self.models])
+
+    def particulars(self, found: Sequence[NoiseMap] | None) -> dict[str, str]:
+        return super().particulars(found) | {"element": self.element}
 
     def public(self, found: Sequence[NoiseMap]) -> dict[str, np.ndarray]:
         without, mutating = (each.element(self.element) for each in found)
@@ -128,6 +137,10 @@ class NoiseInterval(NoiseCut):
 
     def caption(self) -> str:
         return f"How hard chance kicks at each frequency. {_dependence(self.model)}"
+
+
+def _at_probe(survey: Survey, model: Model) -> NoiseMap:
+    return noise_at(model, survey.scenario.face, np.array([survey.scenario.start]), **ONE_THREAD)
 
 
 def _dependence(model: Model) -> str:

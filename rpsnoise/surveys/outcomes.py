@@ -1,8 +1,9 @@
 """Who takes over, and how long it takes, from every start and from the probe."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -182,6 +183,16 @@ class Outcomes(Survey[Solution]):
 
     def table(self, found: Solution) -> Tabular:
         return found.maps
+
+    def present_table(self, found: Solution) -> Tabular | None:
+        """The probe, as a map of one start."""
+        if (point := found.at_probe) is None:
+            return None
+        names = ["probability", "time", "log_probability", "log_time"]
+        names += [f"{name}_error" for name in names]
+        row: dict[str, Any] = {name: np.array([getattr(point, name)]) for name in names}
+        origin: dict[str, Any] = {"runs": point.runs, "warnings": point.warnings}
+        return replace(found.maps, states=point.x0[None], **row, **origin)
 
     def public(self, found: Solution) -> dict[str, np.ndarray]:
         maps = found.maps

@@ -11,6 +11,7 @@ import rpsnoise as rn
 from ..analysis.sweep_result import Sweep
 from ..analysis.table import Tabular
 from ..methods.choice import METHODS
+from ..methods.flow import ode
 from .budgets import ask, attempt_alone
 from .flow import Flow, flow
 from .sentences import NoPicture, Wording, warnings_in_words
@@ -70,8 +71,6 @@ class Paths(Survey[PathSet]):
 
     def _sketch(self) -> PathSet | None:
         """The deterministic path at once, if it would wait for numba to compile or load code."""
-        from ..methods.flow import ode  # loads SciPy
-
         if ode.is_loaded():
             return None
         model, x0 = self.model, np.array(self.scenario.start)

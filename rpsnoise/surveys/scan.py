@@ -18,20 +18,21 @@ from ..model.model import Model
 from ..model.naming import symbol
 from ..model.settings import by_owner
 from ..pages.scan import MEAN, TIME, WINS
-from ..runtime import control
 from ..runtime.refusals import Refusal
 from ..runtime.warning_classes import InputWarning, PrecisionWarning, SamplingWarning
 from . import scan_points
-from .scan_axes import Place, Varied, coarse_to_fine, varied
+from .across import Across
+from .scan_axes import Place, Varied, coarse_to_fine, scan_axes
 from .scan_points import ABSORPTION, ABUNDANCE, NO_GAME, NO_RULE, STATIONARY, Point, Result
 from .script import listed
-from .sentences import NoPicture, Wording, span
+from .sentences import NoPicture, Wording, span, warnings_in_words
 from .survey import Columns, Step, Survey
 
 _REPORT = 0.3
 """Processor seconds between two partial results."""
 _CALLS = {ABSORPTION: "rn.absorption", STATIONARY: "rn.stationary"}
 _PATIENCE = 4
+_PRESENT_SECONDS = 0.3
 _ESTIMATES = (
     "probability",
     "time",
@@ -57,6 +58,8 @@ class Scan(NamedTuple):
     axes: tuple[Varied, ...]
     points: dict[Place, Point]
     is_cut_short: bool = False
+    present: Point | None = None
+    """At the present values of the varied numbers, if there is an answer."""
 
     def values(self, place: Place) -> tuple[float, ...]:
         """What the varied numbers are at a place."""
@@ -96,7 +99,7 @@ class Models:
             return NO_RULE
 
 
-class Scanning(Survey[Scan]):
+class Scanning(Across[Scan]):
     """Points that fill in from coarse to fine."""
 
     axes_from: ClassVar[tuple[str, ...]]
@@ -109,18 +112,17 @@ class Scanning(Survey[Scan]):
     def __init__(self, scenario: Scenario, earlier: Survey | None = None) -> None:
         self.scenario = scenario
         self.varied = self.settings(self.axes_from)
-        self.axes = tuple(varied(scenario, name, self.count) for name in self.varied)
+        self.axes = scan_axes(scenario, self.varied, self.count)
         if self.question in _CALLS:
             self.uses = "start", "seed"
-        super().__init__(scenario)
+        super().__init__(scenario, earlier)
 
     def asked(self, model: Model) -> Model:
         return model if self.question == STATIONARY else model.replace(mu=0.0)
 
-    @property
-    def key(self) -> Hashable:
-        """The present values of the varied numbers are left out, so a click computes nothing."""
-        return super().key, self.question, self.axes
+    @cached_property
+    def curves_key(self) -> Hashable:
+        return super().curves_key, self.question, self.axes
 
     @property
     def game_and_rule(self) -> tuple[object, object]:
@@ -137,7 +139,7 @@ class Scanning(Survey[Scan]):
     def _models(self) -> Models:
         return Models(self.model, self.axes)
 
-    def steps(self) -> Iterator[Step]:
+    def across(self) -> Iterator[Step]:
         if self.question != STATIONARY:
             require_losses(self.model)
         scan, rounds = Scan(self.axes, {}), coarse_to_fine(self.axes)
@@ -156,8 +158,6 @@ class Scanning(Survey[Scan]):
             else:
                 point = scan_points.answer(self.question, model, start, seed, self.seconds / total)
             scan.points[place], spent = point, spent + point.seconds
-            for message in point.result.warnings if point.result else ():
-                control.warn(message)
             if spent > reported + _REPORT:
                 reported, done = spent, max(spent / self.seconds, len(scan.points) / total)
                 ready = len(scan.points) >= len(rounds[0]) and len(scan.answers()) > 1
@@ -168,6 +168,15 @@ class Scanning(Survey[Scan]):
             reason = max(gaps, key=gaps.count) if gaps else scan_points.TOO_LARGE
             raise NoPicture(f"Over this range, {reason}.")
         yield Step(scan)
+
+    def at_present(self, found: Scan) -> Point | None:
+        start, seed = self.settings(("start", "seed"))
+        point = scan_points.answer(self.question, self.model, start, seed, _PRESENT_SECONDS)
+        return None if point.gap else point
+
+    def present_result(self, scan: Scan) -> Result:
+        """None if there is none."""
+        return scan.present and dataclasses.replace(scan.present.result, model=self.model)
 
     def results(self, scan: Scan) -> list[Result]:
         """A result or a failure for each point that has a model; the last axis varies fastest."""
@@ -192,7 +201,10 @@ class Scanning(Survey[Scan]):
             sentences.append(
                 f"In the gaps {'at' if len(points) == 1 else 'within'} {where}, {gap}."
             )
-        return sentences + ["A smaller population gives a finer picture."] * found.is_cut_short
+        sentences += ["A smaller population gives a finer picture."] * found.is_cut_short
+        for result in filter(None, [*found.answers().values(), self.present_result(found)]):
+            sentences += warnings_in_words(result.warnings, self.wording)
+        return sentences
 
     def public(self, found: Scan) -> Sweep:
         answers = [each for each in self.results(found) if not isinstance(each, Failure)]
@@ -200,7 +212,12 @@ class Scanning(Survey[Scan]):
 
     def table(self, found: Scan) -> Columns:
         """One row for each point that has an answer, with that point's own settings."""
-        answers = list(self.public(found))
+        return self._rows(list(self.public(found)))
+
+    def present_table(self, found: Scan) -> Columns | None:
+        return self._rows([self.present_result(found)]) if found.present else None
+
+    def _rows(self, answers: Sequence[Result]) -> Columns:
         settings = [model_columns(result.model) for result in answers]
         columns = {name: [row[name] for row in settings] for name in settings[0]}
         return columns | self.columns(answers, [f for f in _FIELDS if hasattr(answers[0], f)])
@@ -220,6 +237,8 @@ class Scanning(Survey[Scan]):
                 f"    changed = {base}.replace(**dict(zip(names, point)))",
                 f"    {variable}[point] = {call}",
             ]
+        if found.present:
+            lines += [f"changed = {base}", f"present = {_call(self.question, found.present)}"]
         return "\n".join(lines)
 
 

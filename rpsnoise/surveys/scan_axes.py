@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -37,9 +38,27 @@ class Varied(NamedTuple):
         return float(low), float(high)
 
 
-def varied(scenario: Scenario, name: str, count: int) -> Varied:
+def scan_axes(scenario: Scenario, names: Sequence[str], count: int) -> tuple[Varied, ...]:
+    """The axes of one scan. A click on it must not move them.
+
+    The valid range of a rule's parameter depends on the game and on N. So if one of those varies
+    too, the axis is the one for that end or middle of its range which allows the most.
+    """
+    axes = [_varied(scenario, name, count) for name in names]
+    for own, other in itertools.permutations(range(len(axes)), 2):
+        choices, values = [], axes[other].values
+        for value in (values[0], values[len(values) // 2], values[-1]):
+            with suppress(ValueError):
+                choices.append(_varied(scenario, names[own], count, {names[other]: value}))
+        axes[own] = max(choices, key=lambda a: a.values[-1] - a.values[0], default=axes[own])
+    return tuple(axes)
+
+
+def _varied(
+    scenario: Scenario, name: str, count: int, elsewhere: Mapping[str, float] = {}
+) -> Varied:
     """At most `count` values across the range of the number's slider, and its present value."""
-    slider = slider_range(scenario.model, name, scenario.ranges)
+    slider = slider_range(scenario.model, name, scenario.ranges, elsewhere)
     stops = [stop for stop in slider.stops if stop > 0 or not slider.log] or [1.0]
     low, high = stops[0], min(stops[-1], _LARGEST_N) if name == "N" else stops[-1]
     present = model_settings(scenario.model)[name]
@@ -47,7 +66,7 @@ def varied(scenario: Scenario, name: str, count: int) -> Varied:
         # Whole decades, so that a click or a slider's step seldom changes the range.
         if 0 < present < low:
             low = 2 if name == "N" else 10.0 ** math.floor(math.log10(present))
-        if present > high:
+        if present > high and not (elsewhere and slider.is_bounded):
             high = 10.0 ** math.ceil(math.log10(present))
         values = [float(f"{value:.3g}") for value in np.geomspace(low, high, count)]
         values[-1] = high

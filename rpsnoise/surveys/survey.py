@@ -6,9 +6,11 @@ from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from ..analysis.table import Tabular, by_type, model_columns, write_csv
+from ..analysis.table import Tabular, by_type, columns_of, model_columns, stacked, write_csv
 from ..files.scenario import Scenario
+from ..model.fingerprint import watched_functions
 from ..model.model import Model
+from ..model.naming import short
 from ..model.settings import model_settings
 from .sentences import Wording
 
@@ -72,6 +74,17 @@ class Survey(Generic[Found]):
         """Ever better answers. All that the picture needs must be in them."""
         raise NotImplementedError
 
+    def known(self) -> Found | None:
+        """A part of the answer that needs no work, which is shown until `steps` has more."""
+        return None
+
+    def particulars(self, found: Found | None) -> dict[str, str]:
+        """In words, what tells this answer from others, beside the model, start and seed."""
+        words = {"t_max": f"{self.scenario.t_max:,.12g} generations"}
+        if self.d > 3:
+            words["face"] = "face " + "–".join(short(self.labels[i]) for i in self.scenario.face)
+        return {name: words[name] for name in (*self.uses, *self.shows) if name in words}
+
     def remarks(self, found: Found) -> Sequence[str]:
         """What a reader should know about an answer, in sentences."""
         return ()
@@ -79,6 +92,10 @@ class Survey(Generic[Found]):
     def table(self, found: Found) -> Columns | Tabular:
         """The data that is drawn: as columns, or as a result. By default the answer is one."""
         return cast(Tabular, found)
+
+    def present_table(self, found: Found) -> Columns | Tabular | None:
+        """The numbers for the present settings, if `table` is about others too."""
+        return None
 
     def code(self, found: Found) -> str:
         """Python that gives the answer again, from the names `model`, `x0` and `seed`."""
@@ -97,6 +114,19 @@ class Survey(Generic[Found]):
         )
         population = *self.game_and_rule, model.self_interaction, model.mutation
         return population, numbers, self.settings(self.uses)
+
+    @property
+    def curves_key(self) -> Hashable:
+        """All that its curves depend on."""
+        return self.key
+
+    @property
+    def function_values(self) -> list[Hashable]:
+        """A user's function stays the same object while the variables that it reads change."""
+        return [
+            (watch.values(parameters).tobytes(), *watch.variables().items())
+            for _, watch, parameters in watched_functions(self.model)
+        ]
 
     @property
     def game_and_rule(self) -> tuple[object, object]:
@@ -126,9 +156,16 @@ class Survey(Generic[Found]):
         return columns
 
     def csv(self, found: Found) -> str:
-        """The table, with the settings that it is for."""
-        if isinstance(columns := self.table(found), Tabular):
-            return columns.to_csv()
+        """The table with the settings that it is for, and below it that of the present ones."""
+        columns = self._with_settings(self.table(found))
+        if (present := self.present_table(found)) is None:
+            return write_csv(columns)
+        parts = (columns, False), (self._with_settings(present), True)
+        return write_csv(stacked([part | {"present settings": mark} for part, mark in parts]))
+
+    def _with_settings(self, table: Columns | Tabular) -> Columns:
+        if isinstance(table, Tabular):
+            return columns_of(table)
         start = " ".join(map(repr, self.scenario.start))
         settings = model_columns(self.model) | {"x0": start, "seed": self.scenario.seed}
-        return write_csv(columns | {k: v for k, v in settings.items() if k not in columns})
+        return table | {k: v for k, v in settings.items() if k not in table}

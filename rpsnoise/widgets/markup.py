@@ -81,6 +81,9 @@ def key(entry: Key, after: str = "") -> str:
         parts += f'<path d="M-10 0h20" style="{style}"/>'
     if entry.marker == "band":
         parts += f'<path d="M-10-5h20v10h-20z" style="fill:{ink};opacity:.2"/>'
+    elif entry.marker == "probe":
+        ring = "M-5.5 0a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0h11M0-5.5v11"
+        parts += f'<path d="{ring}" style="stroke:#111;stroke-width:1.4;fill:#fff"/>'
     elif entry.marker:
         style = f"stroke:{ink};fill:{ink if entry.filled else PAPER}"
         parts += f'<path d="{_MARKERS[entry.marker]}" style="{style}"/>'

@@ -21,7 +21,7 @@ from rpsnoise.methods.fokker_planck.long_waits import stay
 from rpsnoise.methods.master_equation import chain, exact, rare_mutations
 from rpsnoise.model.inputs.simplex import lattice, round_to_lattice
 from rpsnoise.runtime import control
-from rpsnoise.surveys.absorption import SIZES
+from rpsnoise.surveys.absorption_search import SIZES
 from tests.benchmarks.isolation import measure
 
 

@@ -65,7 +65,7 @@ def await_head_start(server):
 
     def preparing_others():
         children = psutil.Process(server.process.pid).children(recursive=True)
-        return [child for child in children if child.nice() > 0]
+        return [child for child in children if child.nice() == 19]
 
     for process in wait_until(preparing_others, "the head start", LONG):
         process.kill()

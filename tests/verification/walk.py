@@ -38,7 +38,8 @@ from rpsnoise.model.rules.built_in import NAMED_RULES
 from rpsnoise.pages import PAGES
 from rpsnoise.runtime import store
 from rpsnoise.surveys import scan
-from rpsnoise.widgets.controls.state import NEW_START, State
+from rpsnoise.widgets.controls.following import NEW_START
+from rpsnoise.widgets.controls.state import State
 from rpsnoise.widgets.markup import close_widgets
 from tests.verification import contact_sheet
 from tests.widgets.driving import finished, panels_of, public

@@ -15,8 +15,7 @@ from rpsnoise.figures.marks import ORANGE, YELLOW, Shade
 from rpsnoise.figures.panels import density
 from rpsnoise.files.scenario import Scenario, from_preset
 from rpsnoise.pages import PAGES
-from rpsnoise.surveys import (
-    absorption,
+from rpsnoise.surveys import absorption_search, (
     cache,
     long_run,
     long_waits,
@@ -203,8 +202,8 @@ def test_absorption_shows_the_master_equation_and_says_that_mu_is_zero(open_page
 
 @pytest.mark.slow
 def test_an_astronomical_wait_is_a_finding(open_page, monkeypatch):
-    monkeypatch.setattr(absorption, "SIZES", (1020, 3000, 100_000))
-    monkeypatch.setattr(absorption, "RUNS", ())
+    monkeypatch.setattr(absorption_search, "SIZES", (1020, 3000, 100_000))
+    monkeypatch.setattr(absorption_search, "RUNS", ())
     curves = panel(open_page(), "absorption")
     data = table(curves).set_index("N")
     assert data.time[3000] > 1e6 > data.time[1020]
@@ -219,8 +218,8 @@ def test_an_astronomical_wait_is_a_finding(open_page, monkeypatch):
 
 @pytest.mark.slow
 def test_a_probe_in_a_corner_has_neither_rounded_winners_nor_usual_times(open_page, monkeypatch):
-    monkeypatch.setattr(absorption, "SIZES", (204, 600, 3000))
-    monkeypatch.setattr(absorption, "RUNS", (200,))
+    monkeypatch.setattr(absorption_search, "SIZES", (204, 600, 3000))
+    monkeypatch.setattr(absorption_search, "RUNS", (200,))
     page = open_page("absorption", rn.Model(rn.rock_scissors_paper(), N=30))
     page.settings.view(start=(0.998, 0.001, 0.001))
     curves = panel(settle(page), "absorption")
@@ -234,7 +233,7 @@ def test_a_probe_in_a_corner_has_neither_rounded_winners_nor_usual_times(open_pa
 
 @pytest.mark.slow
 def test_a_forgotten_start_shows_the_winner_and_the_ways_out(open_page, monkeypatch):
-    monkeypatch.setattr(absorption, "SIZES", (12,))
+    monkeypatch.setattr(absorption_search, "SIZES", (12,))
     monkeypatch.setattr(outcomes, "BUDGET", 60)
     page = open_page("absorption", rn.Model(rn.rock_scissors_paper(), N=10_000))
     *_, paper, waits = (figure.plot for figure in panel(page, "outcomes").figures)
@@ -246,7 +245,7 @@ def test_a_forgotten_start_shows_the_winner_and_the_ways_out(open_page, monkeypa
 
 
 def test_a_wait_that_no_solver_reaches_is_bounded_by_a_few_runs(open_page, monkeypatch):
-    monkeypatch.setattr(absorption, "SIZES", (12, 600))
+    monkeypatch.setattr(absorption_search, "SIZES", (12, 600))
     monkeypatch.setattr(long_waits, "_HORIZONS", (1e3,))
     stable = rn.Model(rn.MatrixGame(1 - np.eye(4)), rn.Fermi())
     curves = panel(open_page("explorer", stable), "absorption")
@@ -255,8 +254,8 @@ def test_a_wait_that_no_solver_reaches_is_bounded_by_a_few_runs(open_page, monke
 
 
 def test_a_wait_beyond_the_floats_has_its_power_of_ten(open_page, monkeypatch):
-    monkeypatch.setattr(absorption, "SIZES", (10_000,))
-    monkeypatch.setattr(absorption, "RUNS", ())
+    monkeypatch.setattr(absorption_search, "SIZES", (10_000,))
+    monkeypatch.setattr(absorption_search, "RUNS", ())
     curves = panel(
         open_page("explorer", rn.Model(rn.catalogue["hawk-dove"], rn.Fermi())), "absorption"
     )

@@ -19,7 +19,9 @@ from voila.exporter import VoilaExporter
 def load(name: str) -> Any:
     """A module of `rpsnoise.app`, without the rest of the package."""
     if (full := f"rpsnoise.app.{name}") not in sys.modules:
-        found = importlib.util.spec_from_file_location(full, Path(__file__).parents[1] / f"{name}.py")
+        found = importlib.util.spec_from_file_location(
+            full, Path(__file__).parents[1] / f"{name}.py"
+        )
         assert found and found.loader
         sys.modules[full] = importlib.util.module_from_spec(found)
         found.loader.exec_module(sys.modules[full])

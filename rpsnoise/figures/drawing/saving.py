@@ -83,7 +83,7 @@ def _draw_tables(ax: Axes, tables: Sequence[Table]) -> None:
 def _table(table: Table) -> OffsetBox:
     columns: list[Artist] = []
     for place, cells in enumerate(zip(*table.rows, strict=True)):
-        is_text = table.kind == "words" or (table.kind == "numbers" and place == 0)
+        is_text = table.kind == "words" or (table.kind != "matrix" and place == 0)
         texts: list[Artist] = [
             TextArea(look.typeset_words(cell), multilinebaseline=True) for cell in cells
         ]

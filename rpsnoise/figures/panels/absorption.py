@@ -5,17 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.absorption import Absorption
-from ...model.naming import from_logarithm, number
-from ...surveys.absorption import SIZES, AbsorptionCurves, Curves
+from ...model.naming import four_digits_of_logarithm
+from ...surveys.absorption import AbsorptionCurves
+from ...surveys.absorption_search import SIZES, Curves
 from ...surveys.long_waits import trusted_times
 from ...surveys.outcomes import Outcomes, Solution
 from ..common import simplex, type_keys
-from ..description import Axis, Chart, Key, Picture, Plot
+from ..description import Axis, Chart, Key, Picture, Plot, Table
 from ..maps import CHANCE, WAIT_TITLE, absorption_frames, absorption_plots, winning
 from ..marks import MUTED, TEXT, Ink, Mark, Shade, Words
 from ..quasi_stationary import density
 from ..settings import size_axis
-from .compared import CURVES, method_keys, method_marks
+from .compared import CURVES, method_keys, method_marks, places
+from .readouts import by_type, chance_of, time_of
 
 _WAIT = Axis("time to win", unit="generations", log=True)
 
@@ -24,13 +26,16 @@ def curves(survey: AbsorptionCurves, found: Curves | None) -> Picture:
     """The chances and the conditional times, each by a solver and by the samplers."""
     size, types = size_axis(10, SIZES[-1], room=1.1), survey.shown_types
     if found is None:
-        return Picture([Plot("size", Chart(size, y)) for y in (CHANCE, _WAIT)])
-    keys = type_keys(survey.labels, types) + method_keys(found.points, " ± error")
-    N, chances, waits = np.array(list(found.waits)), list[Mark](), list[Mark]()
+        return Picture(
+            [Plot("size", Chart(size, y)) for y in (CHANCE, _WAIT)], _at_present(survey, None)
+        )
+    keys = type_keys(survey.labels, types) + method_keys(points := found.all_points, " ± error")
+    chances, waits = list[Mark](), list[Mark]()
     for curve in CURVES:
+        N = np.array(places(found.waits, points, curve, size))
         numbers = np.full((5, survey.d, len(N)), np.nan)
-        for k, size_tried in enumerate(found.waits):
-            if p := found.points.get((curve, size_tried)):
+        for k, size_tried in enumerate(N.tolist()):
+            if p := points.get((curve, size_tried)):
                 numbers[:2, :, k] = p.probability, p.probability_error
                 numbers[2:, :, k] = (
                     trusted_times(p),
@@ -48,7 +53,17 @@ def curves(survey: AbsorptionCurves, found: Curves | None) -> Picture:
         waits.append(Shade(sizes[0]))
         keys.append(Key(f"over {found.least_wait(sizes)}", MUTED, marker="band"))
     charts = (Chart(size, CHANCE), chances), (Chart(size, _WAIT), waits)
-    return Picture([Plot("size", frame, marks, keys) for frame, marks in charts])
+    return Picture(
+        [Plot("size", frame, marks, keys) for frame, marks in charts],
+        _at_present(survey, found.present),
+    )
+
+
+def _at_present(survey: AbsorptionCurves, point: Absorption | None) -> list[Table]:
+    return [
+        by_type(f"Chance at N = {survey.model.N:,}", survey, chance_of, point),
+        by_type("Generations to win", survey, time_of, point),
+    ]
 
 
 def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
@@ -59,28 +74,14 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
         return Picture([Plot("chance", frame) for frame in frames])
     titles: list[Words] = [*winning(labels, face), WAIT_TITLE]
     if at_probe := found.at_probe:
-        digits = 2 if at_probe.runs else 3
         for place, i in enumerate(face):
-            chance = _chance(at_probe, i, digits)
+            chance = chance_of(at_probe, i)
             titles[place] = [*titles[place], f": {chance}"]
         titles[-1] = (
-            f"{from_logarithm(at_probe.log_time, at_probe.log_time_error, digits)} generations"
+            f"{four_digits_of_logarithm(at_probe.log_time, at_probe.log_time_error)} generations"
         )
     titles = titles[::2] if survey.d == 2 else titles
     plots = absorption_plots(found.maps, face)
     if found.settled:  # the map of the time would be flat
         plots[-1] = density(found.settled)
     return Picture([replace(plot, title=title) for plot, title in zip(plots, titles, strict=True)])
-
-
-def _chance(found: Absorption, i: int, digits: int) -> str:
-    """A type's probability, without digits that are lost in its error."""
-    value, error = found.probability[i], found.probability_error[i]
-    log, log_error = found.log_probability[i], found.log_probability_error[i]
-    if value < 1e-300 and log_error < abs(log) / 10 < np.inf:
-        return from_logarithm(log, log_error, digits)
-    if value < 2 * error or (value == 0 and log_error):
-        return f"below {number(max(value + 2 * error, 1e-300), 1)}"
-    if error > 1e-6 and value > 1 - 2 * error:
-        return f"over {1 - float(f'{1 - value + 2 * error:.1g}'):.6g}"
-    return number(value, digits)

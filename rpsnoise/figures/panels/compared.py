@@ -1,13 +1,13 @@
 """Curves by a solver beside those of the samplers. Each method looks the same on every page."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...analysis.result import Result
 from ..common import method_title
-from ..description import Key
+from ..description import Axis, Key
 from ..marks import TEXT, Band, Ink, Line, Mark, Points
 from ..settings import methods_of
 from ..style import type_marker
@@ -27,6 +27,14 @@ def method_keys(points: Mapping[tuple[str, Any], Result], suffix: str = "") -> l
         "ibs": Key(method_title("ibs") + suffix, marker="circle"),
     }
     return [keys[curve] for curve in CURVES if any(own == curve for own, _ in points)]
+
+
+def places(
+    tried: Iterable[float], points: Iterable[tuple[str, float]], curve: str, axis: Axis
+) -> list[float]:
+    """Where a curve has a point or a gap. The present value is among them only with a point."""
+    low, high = axis.limits or (0, np.inf)
+    return sorted({*tried, *(at for own, at in points if own == curve and low <= at <= high)})
 
 
 def method_marks(

@@ -9,7 +9,7 @@ from ...analysis.noise_map import ELEMENTS, NoiseMap
 from ...files.scenario import Scenario
 from ...model.inputs.simplex import lies_on
 from ...model.model import Model
-from ...model.naming import number
+from ...model.naming import four_digits, number
 from ...surveys.noise import NoiseCut, NoiseMaps, NoiseRow
 from ..common import frequency_of, simplex
 from ..description import Chart, Key, Picture, Plot, Table
@@ -44,7 +44,7 @@ def maps(survey: NoiseMaps, found: Sequence[NoiseMap] | None) -> Picture:
     plots = []
     for plot, each in zip(noise_heatmaps([(m, survey.element) for m in found]), found, strict=True):
         marks = [*plot.marks, cut, *_ellipse(each.model, scenario, zoom)]
-        title = [*plot.title, f" for μ = {number(each.model.mu)}"]
+        title = [*plot.title, f" for μ = {number(each.model.mu, 4)}"]
         plots.append(replace(plot, marks=marks, keys=keys, title=title))
     return Picture(plots)
 
@@ -71,7 +71,7 @@ def cut(survey: NoiseCut, found: Sequence[NoiseMap] | None) -> Picture:
             each.element(element),
             TEXT,
             dash,
-            name=f"μ = {number(each.model.mu)}",
+            name=f"μ = {number(each.model.mu, 4)}",
         )
         for each, dash in zip(found or (), DASHES[1::-1], strict=False)
     ]
@@ -85,12 +85,12 @@ def _at_probe(scenario: Scenario, models: Sequence[Model], letter: str) -> list[
     """The probe and the matrix there, in numbers."""
     labels, face, start = scenario.model.game.labels, scenario.face, scenario.start
     rows: list[list[Words]] = [
-        [[Symbol(axis), " ", TypeName(i, labels[i])], f"{start[i]:.3f}"]
+        [[Symbol(axis), " ", TypeName(i, labels[i])], four_digits(start[i])]
         for axis, i in zip("xyz", face, strict=False)
     ]
     tables = [Table("At the probe" + ", off the face" * (not lies_on(face, np.array(start))), rows)]
     for model in models:
         whole = model.noise(start) if letter == "C" else model.diffusion(start)
-        cells = [list(map(number, row)) for row in whole[np.ix_(face[:-1], face[:-1])]]
-        tables.append(Table([Symbol(letter), f" for μ = {number(model.mu)}"], cells, "matrix"))
+        cells = [list(map(four_digits, row)) for row in whole[np.ix_(face[:-1], face[:-1])]]
+        tables.append(Table([Symbol(letter), f" for μ = {number(model.mu, 4)}"], cells, "matrix"))
     return tables

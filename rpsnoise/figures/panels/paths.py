@@ -32,7 +32,7 @@ def attractors(survey: Survey, flow: Flow | None) -> Picture:
     if flow.cycle:
         x, y = on_face(flow.cycle.x, face).T
         marks.append(Line(x, y, PATH, width=1.25, name="limit cycle"))
-        keys.append(Key(f"period {number(flow.cycle.t[-1])} generations", PATH, "solid"))
+        keys.append(Key(f"period {number(flow.cycle.t[-1], 4)} generations", PATH, "solid"))
     return Picture([Plot("flow", frame, marks + points, keys)])
 
 

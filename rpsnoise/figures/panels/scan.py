@@ -1,24 +1,30 @@
-"""The pictures of scans, as curves against one number or as a map over two; and of mutants."""
+"""The pictures of scans, as curves against one number or as a map over two."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ...analysis.fixation import Fixation
-from ...model.naming import number, power_of_ten, short
+from ...model.naming import (
+    four_digits,
+    number,
+    power_of_ten,
+    short,
+    symbol,
+)
+from ...model.settings import model_settings
 from ...pages.scan import TIME
-from ...surveys.invasion import Abundances, InvasionDiagram, SingleMutant
 from ...surveys.long_waits import trusted_times
 from ...surveys.scan import Scan, ScanCurves, ScanMap, Scanning
 from ...surveys.scan_axes import Place, Varied, grids
 from ...surveys.scan_points import ABSORPTION, ABUNDANCE, STATIONARY, Result
 from .. import absorption, fixation, stationary
-from ..common import type_axis
 from ..curves import Curves
-from ..description import Axis, Chart, Control, Key, Picture, Plot
+from ..description import Axis, Chart, Control, Key, Picture, Plot, Table
 from ..marks import Band, Cells, Missing
 from ..scales import LN10, Scale
 from ..settings import axis_of, methods_of
+from .readouts import by_type, chance_of, mean_of, time_of
 
 _QUANTITIES = {
     ABSORPTION: ("probability", absorption.PROBABILITY),
@@ -26,13 +32,16 @@ _QUANTITIES = {
     ABUNDANCE: ("abundance", fixation.ABUNDANCE),
 }
 """By the question, the field that has a number for each type, and its axis."""
+_READOUTS: dict[str, tuple[str, Callable[[Result, int], str]]] = {
+    ABSORPTION: ("Chance", chance_of),
+    STATIONARY: ("Mean (s.d.)", mean_of),
+    ABUNDANCE: ("Share", lambda result, i: four_digits(result.abundance[i])),
+}
 
 
-def _axis(survey: Scanning, along: Varied) -> Axis:
-    control = Control(along.name, along.values[0], along.values[-1], along.whole)
-    return replace(
-        axis_of(survey.model, along.name, along.log), limits=along.edges(), control=control
-    )
+def _axis(survey: Scanning, over: Varied) -> Axis:
+    control = Control(over.name, over.values[0], over.values[-1], over.whole)
+    return replace(axis_of(survey.model, over.name, over.log), limits=over.edges(), control=control)
 
 
 def _methods(found: Scan) -> Key:
@@ -55,14 +64,41 @@ def across_scan(survey: Scanning, found: Scan | None, shown: Plot | Axis) -> Pic
     return Picture([replace(shown, frame=Chart(x, shown.frame.y), marks=marks, keys=keys)])
 
 
+def along(survey: Scanning, found: Scan) -> list[Result]:
+    """The points of a scan over one number, with the present one in its place."""
+    (axis,), results = survey.axes, survey.results(found)
+    by_value = {model_settings(result.model)[axis.name]: result for result in results}
+    at = model_settings(survey.model)[axis.name]
+    if found.present and axis.values[0] <= at <= axis.values[-1]:
+        by_value[at] = survey.present_result(found)
+    return [by_value[value] for value in sorted(by_value)]
+
+
+def where(survey: Scanning) -> str:
+    values = model_settings(survey.model)
+    return ", ".join(f"{symbol(name)} = {number(values[name], 6)}" for name in survey.varied)
+
+
+def _at_present(survey: ScanCurves, found: Scan | None) -> list[Table]:
+    point, text = found and survey.present_result(found), _READOUTS[survey.question]
+    if survey.scenario.setting("quantity") == TIME:
+        text = "Generations to win", time_of
+    heading = f"{text[0]} at {where(survey)}"
+    return [by_type(heading, survey, text[1], point, "line")]
+
+
 def curves(survey: ScanCurves, found: Scan | None) -> Picture:
     """A curve for each type."""
+    return _curves(survey, found)._replace(tables=_at_present(survey, found))
+
+
+def _curves(survey: ScanCurves, found: Scan | None) -> Picture:
     is_time = survey.scenario.setting("quantity") == TIME
     if found is None:
         return across_scan(
             survey, None, absorption.TIME if is_time else _QUANTITIES[survey.question][1]
         )
-    results = survey.results(found)
+    results = along(survey, found)
     if survey.question == ABUNDANCE:
         return across_scan(survey, found, fixation.abundance_curves(Curves(results)))
     if survey.question == STATIONARY:
@@ -75,7 +111,7 @@ def curves(survey: ScanCurves, found: Scan | None) -> Picture:
 
 def cells(survey: ScanMap, found: Scan | None) -> Picture:
     """One type's number, or the time, as colours. A cell not yet tried has that of one nearby."""
-    frame = Chart(*(_axis(survey, along) for along in survey.axes))
+    frame = Chart(*(_axis(survey, over) for over in survey.axes))
     if found is None:
         return Picture([Plot("map", frame)])
     is_time = survey.scenario.setting("quantity") == TIME
@@ -108,17 +144,15 @@ def _estimate(result: Result, field: str, i: int) -> tuple[float, float]:
 
 def _tip(scan: Scan, frame: Chart, place: Place, value: float, error: float, is_log: bool) -> str:
     """A cell of a coarse map has the value of a point nearby, so that point is named."""
-    where = ", ".join(
-        f"{axis.symbol or axis.title} = {number(at, 4)}"
-        for axis, at in zip(frame, scan.values(place), strict=True)
+    at = ", ".join(
+        f"{axis.symbol or axis.title} = {number(own, 4)}"
+        for axis, own in zip(frame, scan.values(place), strict=True)
     )
     if gap := scan.points[place].gap:
-        return f"{where}: {gap}"
+        return f"{at}: {gap}"
     if is_log:
-        return f"{where}: {power_of_ten(value / LN10, 4)}" + f" {_doubt(error)}" * bool(
-            error > 1e-4
-        )
-    return f"{where}: {number(value, 4)}" + f" ± {number(error, 2)}" * bool(error > 1e-4 * value)
+        return f"{at}: {power_of_ten(value / LN10, 4)}" + f" {_doubt(error)}" * bool(error > 1e-4)
+    return f"{at}: {number(value, 4)}" + f" ± {number(error, 2)}" * bool(error > 1e-4 * value)
 
 
 def _nearest_tried(scan: Scan) -> tuple[list[Place], np.ndarray]:
@@ -158,30 +192,3 @@ def _largest_error(values: np.ndarray, errors: np.ndarray, is_log: bool) -> str:
             else ""
         )
     return f"Values are uncertain by up to {largest:.2f}." if largest > 0.005 else ""
-
-
-def diagram(survey: InvasionDiagram, found: Fixation | None) -> Picture:
-    """Who invades whom."""
-    if found is None:
-        return Picture([Plot("invasion", fixation.diagram_frame(survey.d))])
-    return Picture([fixation.invasion_diagram(found, range(survey.d))])
-
-
-def abundances(survey: Abundances, found: Fixation | None) -> Picture:
-    """Who is common when mutations are rare."""
-    if found is None:
-        frame = Chart(type_axis(survey.labels, range(survey.d)), fixation.ABUNDANCE)
-        return Picture([Plot("abundance", frame)])
-    return Picture([fixation.abundances(found, range(survey.d))])
-
-
-def single_mutant(survey: SingleMutant, found: Scan | None) -> Picture:
-    """Each mutant's chance, against the neutral one."""
-    if found is None:
-        return across_scan(survey, None, fixation.RELATIVE)
-    plot = fixation.against_neutral(Curves(survey.results(found)), survey.resident)
-    assert isinstance(plot.frame, Chart)
-    # There is room on both sides of the neutral line, even if all curves lie on it. The title
-    # would only say that zeros are left out, as a remark does.
-    frame = plot.frame._replace(y=replace(plot.frame.y, holds=(0.5, 2)))
-    return across_scan(survey, found, replace(plot, frame=frame, title=""))

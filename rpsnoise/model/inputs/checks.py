@@ -23,13 +23,18 @@ def _finite(name: str, value: Any, valid: str) -> Any:
     return value
 
 
+def _limit(value: float) -> str:
+    """With all its digits, since a rounded limit may itself be refused."""
+    return f"{value:g}" if float(f"{value:g}") == value else str(value)
+
+
 def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number from `low` to `high`."""
     valid = "a finite number"
     if high < math.inf:
-        valid = f"a number from {low:g} to {high:g}"
+        valid = f"a number from {_limit(low)} to {_limit(high)}"
     elif low > -math.inf:
-        valid += f" of at least {low:g}"
+        valid += f" of at least {_limit(low)}"
     number = _finite(name, value, valid)
     if not low <= number <= high:
         raise ValueError(f"{name} must be {valid}, not {value}")
@@ -38,7 +43,7 @@ def real(name: str, value: object, low: float = -math.inf, high: float = math.in
 
 def positive(name: str, value: object, high: float = math.inf) -> float:
     """A finite number above zero and at most `high`."""
-    valid = "a finite number above 0" + (f" and at most {high:g}" if high < math.inf else "")
+    valid = "a finite number above 0" + (f" and at most {_limit(high)}" if high < math.inf else "")
     number = _finite(name, value, valid)
     if not 0 < number <= high:
         raise ValueError(f"{name} must be {valid}, not {value}")
@@ -55,7 +60,7 @@ def nearly_whole(value: Numbers) -> np.ndarray:
 
 def whole(name: str, value: object, low: int, high: int = 10**15) -> int:
     """A whole number from `low` to `high`; 1e4 is one, and so is 0.07 * 100."""
-    valid = f"a whole number from {low} to {high:g}"
+    valid = f"a whole number from {low} to {_limit(high)}"
     number = round(_finite(name, value, valid))
     if not low <= number <= high:
         raise ValueError(f"{name} must be {valid}, not {value}")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...figures.description import Axis, Chart, Frame, Simplex, is_triangle
+from ...figures.description import Axis, Chart, Frame, Key, Simplex, is_triangle
 from ...figures.geometry import on_face, triangle_states
 from ...figures.marks import MUTED, TEXT, Line, Points, Text
 from ...files.scenario import Scenario
@@ -18,12 +18,27 @@ from ...model.naming import number
 from ...model.settings import model_settings
 from ...surveys.noise import with_share
 from .figure import Figure
-from .marks import CURSORS, Drawn
+from .marks import CURSORS, Drawn, Pen
 
 
 def takes_clicks(frame: Frame) -> bool:
     """Whether a click on the frame changes a setting."""
     return is_triangle(frame) or (isinstance(frame, Chart) and frame.x.control is not None)
+
+
+def cursor_key(frame: Frame) -> Key | None:
+    """The legend of a cursor that has no label beside it."""
+    if is_triangle(frame):
+        return Key("the probe", marker="probe")
+    has_ring = isinstance(frame, Chart) and frame.y.control
+    return Key("the present settings", marker="probe") if has_ring else None
+
+
+def _sight(pen: Pen, x: np.ndarray, y: np.ndarray, fill: str = "#ffffff") -> Iterator[Drawn]:
+    """A ring with a cross, alike in both themes. A plain dot would pass for a fixed point."""
+    look = {"colors": [fill], "stroke": "#111111", "stroke_width": 1.6}
+    yield from pen.points(Points(x, y, size=1.7), CURSORS, **look)
+    yield from pen.points(Points(x, y, size=1.9), CURSORS, marker="plus", **look)
 
 
 def cursors(figure: Figure, scenario: Scenario) -> Iterator[Drawn]:
@@ -33,11 +48,10 @@ def cursors(figure: Figure, scenario: Scenario) -> Iterator[Drawn]:
         # It is white on the face, and grey where it is only projected onto it.
         face = [corner.type for corner in frame.corners]
         x, y = on_face([start], face).T
-        look = {"colors": ["#ffffff" if lies_on(face, start) else "#aaaaaa"], "stroke_width": 2}
-        yield from pen.points(Points(x, y, size=1.58), CURSORS, stroke="#111111", **look)
+        yield from _sight(pen, x, y, "#ffffff" if lies_on(face, start) else "#aaaaaa")
     elif isinstance(frame, Chart) and frame.y.control:
         x, y = (np.array([_value(axis, scenario)]) for axis in frame)
-        yield from pen.points(Points(x, y, filled=False, size=1.58), CURSORS)
+        yield from _sight(pen, x, y)
     elif isinstance(frame, Chart) and 0 <= figure.x.share(at := _value(frame.x, scenario)) <= 1:
         line = Line(np.full(2, at), figure.y.value([0, 1]), TEXT._replace(strength=0.6), width=0.5)
         yield from pen.lines([line], CURSORS)

@@ -92,7 +92,7 @@ def _on_triangle(figure: Figure, frame: Simplex, u: float, v: float) -> Tip | No
     if x.min() < 0 and not rows:
         return None
     rows += [
-        (words([name]), f"{abs(share):.3f}") for name, share in zip(frame.corners, x, strict=True)
+        (words([name]), f"{abs(share):.4f}") for name, share in zip(frame.corners, x, strict=True)
     ]
     across, up = geometry.project(x)
     return Tip(_table(rows), float(figure.x.share(across)), float(figure.y.share(up)))
@@ -180,7 +180,7 @@ def _entries(
     for (i, name), width in widths.items():
         if width:
             ink = TEXT if i is None else Ink("type", i)
-            yield _Entry(Key(name, ink, marker="band"), i, f"± {number(width, 2)}")
+            yield _Entry(Key(name, ink, marker="band"), i, number(width, 4))
 
 
 def _rows(entries: Sequence[_Entry], labels: Sequence[str]) -> list[list[str]]:

@@ -2,25 +2,25 @@
 
 import math
 import re
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from html import escape
 
 import numpy as np
 
 from ...figures.marks import Symbol
-from ...files.scenario import OWN_GAME, game_name
 from ...model.games.catalogue import ENTRIES
 from ...model.games.parameter_ranges import parameter_ranges
+from ...model.model import Model
 from ...model.naming import number, short, symbol
 from ...model.settings import game_settings
 from ...pages import PAGES
 from ...pages.declaration import Choice, Number, Setting
-from ...pages.sliders import game_ranges, ladder, rule_range, slider_range
+from ...pages.sliders import Span, game_ranges, ladder, rule_range, slider_range
 from ..markup import button, words
 from .form import Act, Field, Form, menu, parse, slider
 from .model_tables import mutation_table, payoff_table
-from .state import NEW_START, State
+from .state import State
 
 
 class Controls:
@@ -37,24 +37,30 @@ class Controls:
         own = [self._own(s) for s in page.settings if s.title and s.applies(scenario)]
         others = [*self._population(), *own, *self._view(), self._presets()]
         taken = {"game", "payoffs", "rule", *(field.name for field in others)}
-        others = [*self._rule(taken), *others]
-        game = self._game(taken | {field.name for field in others})
-        summary = f"{_title(game_name(model.game))} · {model.rule.title} · N = {number(model.N, 6)}"
-        self.form.show([*game, *others], summary)
+        summary, shelf = [f"N = {number(model.N, 6)}"], self._state.shelf
+        if "rule" in page.controls:
+            others = [*self._rule(taken), *others]
+            summary.insert(0, model.rule.title)
+        if "game" in page.controls:
+            others = [*self._game(taken | {field.name for field in others}), *others]
+            summary.insert(0, shelf.title(shelf.chosen))
+        self.form.show(others, " · ".join(summary))
 
     def _game(self, taken: set[str]) -> Iterator[Field]:
-        state, scenario = self._state, self._state.scenario
-        game, name = scenario.model.game, game_name(scenario.model.game)
-
-        def choose(name: str) -> None:
-            state.change(NEW_START, game=state.games[name])
-
+        state, scenario, shelf = self._state, self._state.scenario, self._state.shelf
+        game, name = scenario.model.game, shelf.chosen
         about = ""
         if entry := ENTRIES.get(name):
             source = f'<span class="rps-citation">{escape(entry.source)}</span>'
             about = f"<summary>About this game</summary>{escape(entry.about)} {source}"
             about = f'<details class="rps-source">{about}</details>'
-        field = menu("game", "Game", name, {each: _title(each) for each in state.games}, choose)
+        field = menu(
+            "game",
+            "Game",
+            name,
+            {each: shelf.title(each) for each in shelf.games},
+            state.choose_game,
+        )
         yield field._replace(below=about)
         yield Field("payoffs", "note", below=payoff_table(scenario))
 
@@ -66,6 +72,10 @@ class Controls:
             key = f"game.{name}" if name in taken else name
             label = _label(known[name].title, name)
             yield slider(key, label, value, ranges[name].stops, partial(change, name))
+            for span in (span for span in scenario.ranges if span.name == name):
+                ends = f"{span.low:.15g} to {span.high:.15g}"
+                label = f"Range of {escape(symbol(name))}"
+                yield Field(f"range-{name}", "text", label, ends, partial(self._set_range, span))
 
     def _rule(self, taken: set[str]) -> Iterator[Field]:
         state, model = self._state, self._state.scenario.model
@@ -88,7 +98,7 @@ class Controls:
         if "mu" in used:
             label, stops = _label("Mutation", "mu"), slider_range(model, "mu").stops
             yield slider("mu", label, model.mu, stops, lambda mu: state.change(mu=mu))
-        if model.mutation is not None:
+        if model.mutation is not None and "game" in used:
             remove = button("mutate-evenly", "Remove", "Let a mutant be of any other type alike")
             table = mutation_table(scenario)
             yield Field("mutation", "note", "Mutation matrix", beside=remove, below=table)
@@ -123,13 +133,14 @@ class Controls:
         if "seed" in used:
             new = button("seed", "New seed")
             yield Field("seed", "text", "Seed", str(scenario.seed), self._set_seed, beside=new)
-        yield Field(
-            "self_interaction",
-            "check",
-            "Self-interaction",
-            model.self_interaction,
-            lambda on: state.change(self_interaction=on),
-        )
+        if "game" in used:
+            yield Field(
+                "self_interaction",
+                "check",
+                "Self-interaction",
+                model.self_interaction,
+                lambda on: state.change(self_interaction=on),
+            )
 
     def _corners(self) -> Iterator[Field]:
         """A menu for each corner of the face, which offers the types that are on no other."""
@@ -150,23 +161,39 @@ class Controls:
             yield menu(f"corner-{corner + 1}", label, str(shown), types, partial(put, corner))
 
     def _presets(self) -> Field:
-        presets = PAGES[self._state.scenario.page].presets
+        scenario = self._state.scenario
+        presets = PAGES[scenario.page].presets
         buttons = "".join(
             button(f"preset {index}", escape(preset.title), preset.note)
             for index, preset in enumerate(presets)
         )
-        note = escape(presets[0].note)
+        # A note is about its preset's numbers, and may be false for any others.
+        note = escape(next((p.note for p in presets if _model_of(p.model) == scenario.model), ""))
         below = f'<div class="rps-presets">{buttons}</div><div class="rps-source">{note}</div>'
         return Field("presets", "note", below=below)
 
     def _set_seed(self, text: str) -> None:
-        self._state.view(seed=parse("seed", text))
+        self._state.view(seed=parse("The seed", text, self._state.scenario.seed, whole=True))
+
+    def _set_range(self, span: Span, text: str) -> None:
+        name = f"range of {symbol(span.name)}"
+        parts = re.split(r"\s*(?:to|\.\.+|…|–|;|,\s)\s*|\s+", text.strip(" ()[]"))
+        ends = [parse(f"Each end of the {name}", part, span.high) for part in parts]
+        if len(ends) != 2 or not -1e300 < ends[0] < ends[1] < 1e300:
+            raise ValueError(
+                f"The {name} must be a lower and a higher number, such as {span.low:g} to "
+                f"{span.high:g}, not {text!r:.40}"
+            )
+        self._state.set_range(Span(span.name, *ends))
 
     def _set_start(self, text: str) -> None:
         """Frequencies, or counts. Counts of another population than N give their proportions."""
         model = self._state.scenario.model
-        parts = re.split(r"[\s,;:]+", text.strip(" ,;()[]"))
-        entered = np.array([parse("each number of the start", part) for part in parts])
+        text = text.strip(" ,;()[]")
+        # A comma without a space may stand within a number, as in "9,998, 1, 1".
+        if len(parts := re.split(r"(?:[\s;:]|,\s)+", text)) != model.game.n_types:
+            parts = re.split(r"[\s,;:]+", text)
+        entered = np.array([parse("Each number of the start", part, 0.5, True) for part in parts])
         if len(entered) != model.game.n_types:
             raise ValueError(
                 f"The start needs {model.game.n_types} frequencies or counts, one for each type, "
@@ -183,8 +210,9 @@ class Controls:
         self._state.view(notice, start=entered)
 
 
-def _title(game: str) -> str:
-    return "Your own game" if game == OWN_GAME else game[0].upper() + game[1:]
+@cache
+def _model_of(preset: Callable[[], Model]) -> Model:
+    return preset()
 
 
 def _label(title: str, name: str) -> str:

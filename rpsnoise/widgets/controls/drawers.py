@@ -1,5 +1,6 @@
 """The two drawers above the figures: one for the user's own game, one to keep and share."""
 
+from functools import partial
 from html import escape
 from urllib.parse import urlsplit
 
@@ -23,7 +24,7 @@ class GameDrawer:
 
         self._state = state
         self._act = act
-        self.editor = GameEditor(on_edit=self._use)
+        self.editor = GameEditor(on_edit=self._use, on_read=partial(self._use, is_new=True))
         self._note = html("rps-caption")
         self.widget = box("rps-drawer", box("rps-card rps-wide", self._note, self.editor))
         self.show()
@@ -32,12 +33,13 @@ class GameDrawer:
         game = self._state.scenario.model.game
         self._note.value = ""
         if not isinstance(game, MatrixGame):
+            self.editor.set_aside()
             self._note.value = "The game in use has no payoff matrix. A change here replaces it."
         else:
             self.editor.value = game
 
-    def _use(self, game: MatrixGame) -> None:
-        self._act(lambda: self._state.change(game=game))
+    def _use(self, game: MatrixGame, is_new: bool = False) -> None:
+        self._act(lambda: self._state.edit(game, is_new or not self.editor.in_use))
         self.show()  # the old game again, if the new one was refused
 
 
@@ -70,7 +72,9 @@ class ShareDrawer:
         self._why.value = (
             f"There is no link: {escape(obstacle)}."
             if obstacle
-            else "Both bring back these settings, with the same seed and the same pictures."
+            else "Both bring back these settings and this seed. How many runs a panel affords "
+            "depends on the computer, so simulated numbers agree only within their errors. The "
+            "Python names the runs."
         )
         self.python.value = python
 

@@ -5,18 +5,23 @@ old position as if it had been moved. Here each side has a trait of its own. The
 to show, and the browser reports values, never positions, and only from input events.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from html import unescape
 from typing import Any, Literal, NamedTuple
 
 import anywidget
 import ipywidgets as ipw
 import traitlets
 
+from ...files.payoff_tables.cells import parse_cell
 from .. import static
 from ..markup import layout
 
 Act = Callable[[Callable[[], None]], None]
 """Runs a change that the user asked for, and reports on the page if it fails."""
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
 
 class Field(NamedTuple):
@@ -35,24 +40,32 @@ class Field(NamedTuple):
     below: str = ""
 
 
-def parse(name: str, text: str) -> float:
-    """A typed number, or a fraction such as 1/3."""
-    numerator, slash, denominator = text.replace("−", "-").partition("/")
-    try:
-        return float(numerator) / float(denominator if slash else 1)
-    except (ValueError, ZeroDivisionError):
-        raise ValueError(
-            f"{name} must be a number such as 0.5, 1/3 or 1e4, not {text!r:.40}"
-        ) from None
+def parse(name: str, text: str, example: float, whole: bool = False) -> float:
+    """A number as it is typed, or printed on a page: also 1/3, 2×10⁻³ and, if `whole`, 10,000."""
+    plain = text.replace(",", "") if whole and _THOUSANDS.fullmatch(text.strip()) else text
+    with suppress(ValueError):
+        return float(plain)
+    with suppress(ValueError):
+        if not isinstance(value := parse_cell(re.sub(r"^\s*10(?=[⁰¹²³⁴-⁹⁻])", "1×10", plain)), str):
+            return value
+    raise ValueError(f"{name} must be a number such as {example:.15g}, not {text!r:.40}")
 
 
 def slider(
     name: str, label: str, value: float, stops: Sequence[float], apply: Callable[[float], None]
 ) -> Field:
     """A number that can be dragged along round values, or typed exactly."""
-    return Field(
-        name, "slider", label, f"{value:.15g}", lambda text: apply(parse(name, text)), list(stops)
-    )
+    title, whole = unescape(re.sub("<[^>]*>", "", label)), min(stops) >= 10
+
+    def enter(text: str) -> None:
+        typed = parse(title, text, value, whole)
+        try:
+            apply(typed)
+        except ValueError as error:  # It names the number as Python does.
+            own = re.escape(name.rpartition(".")[2])
+            raise ValueError(re.sub(f"^{own}(?= must)", lambda _: title, str(error))) from None
+
+    return Field(name, "slider", label, f"{value:.15g}", enter, list(stops))
 
 
 def menu(

@@ -1,6 +1,8 @@
 """Your own game: a payoff grid with names, a paste box and a file upload."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from html import escape
 from itertools import count
 from typing import Any
@@ -16,12 +18,14 @@ from ...model.games.kinds import MOST_TYPES, MatrixGame, rock_scissors_paper
 from .. import static
 from ..markup import box, close_widgets, html, layout, make, switch
 from .payoff_grid import NAME, PayoffGrid, Place, describe
+from .shelf import same_table
 from .upload import Upload
 
 _HINT = (
     "What each row’s type earns: a number, a fraction, or a formula such as b-c or (1+s)/3. "
     "Each letter gets a slider."
 )
+_PERHAPS_SEVERAL = re.compile(r"[-−]?\d{1,3}(( |, ?)\d{3}){2,}|[-−]?\d{1,3} \d{3}")
 _MOST_FAULTS_SHOWN = 3
 _FIRST_VALUE = 1.0
 """Of a parameter that the user has just introduced."""
@@ -36,7 +40,8 @@ class _StyledUpload(Upload):
 class GameEditor(ipw.VBox):
     """Edits `value`, a MatrixGame, which the user can change only to another valid game.
 
-    `on_edit` gets each game that the user makes. It may turn one down by setting `value` again.
+    `on_edit` gets each game that the user makes, or `on_read` if it is a whole new table. They may
+    turn one down by setting `value` again, or by `set_aside`.
 
     An entry that cannot be used stays in its box as a draft, marked and explained, until it is
     mended or another game is set.
@@ -46,12 +51,16 @@ class GameEditor(ipw.VBox):
         self,
         value: MatrixGame | None = None,
         on_edit: Callable[[MatrixGame], None] = lambda game: None,
+        on_read: Callable[[MatrixGame], None] | None = None,
     ) -> None:
         super().__init__(layout=layout())
-        self._on_edit = on_edit
+        self._on_edit, self._on_read = on_edit, on_read or on_edit
+        self.in_use = True
+        """Whether `value` is the page's game."""
         self._drafts: dict[Place, str] = {}
         self._faults: dict[Place, str] = {}
-        self._previous: MatrixGame | None = None
+        self._history: list[tuple[MatrixGame, bool]] = []
+        """Earlier games, each with whether a whole table replaced it."""
         self.grid = PayoffGrid(self._type, self._remove_type)
         self.add_button = self._button("Add a type", self._add_type)
         self.undo_button = self._button("Undo", self._undo)
@@ -93,11 +102,16 @@ class GameEditor(ipw.VBox):
 
     @value.setter
     def value(self, game: MatrixGame) -> None:
-        old, self._value = self._value, game
-        if not _same_table(game, old):  # the drafts outlive a move of a parameter's slider
-            self._drafts, self._faults, self._previous = {}, {}, None
+        old, self._value, self.in_use = self._value, game, True
+        if not same_table(game, old):  # the drafts outlive a move of a parameter's slider
+            self._drafts, self._faults, self._history = {}, {}, []
             _say(self.table_message, [])
             self._draw()
+
+    def set_aside(self) -> None:
+        """The page has a game without a table. Any entry brings this one back."""
+        self.in_use = False
+        _say(self.table_message, [])
 
     def close(self) -> None:
         """Close the editor and every widget in it."""
@@ -113,29 +127,46 @@ class GameEditor(ipw.VBox):
     def _draw(self) -> None:
         self.grid.draw(self.value, self._drafts, self._faults)
         self.add_button.disabled = self.value.n_types == MOST_TYPES
-        self.undo_button.disabled = self._previous is None
+        self.undo_button.disabled = not self._history
         faults = [f"{describe(place)} {fault}." for place, fault in self._faults.items()]
         if faults:  # the newest is last, and must not be the one left out
             faults = [*faults[-_MOST_FAULTS_SHOWN:], "The game keeps what it had there."]
         _say(self.grid_message, faults, alert=True)
 
-    def _commit(self, game: MatrixGame) -> None:
-        if game_recipe(game) != game_recipe(self.value):
-            self._previous, self._value = self.value, game
+    def _commit(self, game: MatrixGame, is_read: bool = False, undoing: bool = False) -> None:
+        if (is_other := game_recipe(game) != game_recipe(self.value)) or not self.in_use:
+            self._history += [(self.value, is_read)] * (is_other and not undoing)
+            self._value = game
             _say(self.table_message, [])
-            self._on_edit(game)
+            (self._on_read if is_read else self._on_edit)(game)
         self._draw()
 
     def _type(self, place: Place, text: str) -> None:
+        """Fill a cell; or from there on as many as a spreadsheet has copied."""
+        block = {
+            Place(place.row + i, place.column + j): cell
+            for i, line in enumerate(text.strip("\r\n").splitlines() or [""])
+            for j, cell in enumerate(line.split("\t"))
+        }
+        if max(map(max, block)) < self.value.n_types:
+            self._drafts = {k: v for k, v in self._drafts.items() if k not in block} | block
+            return self._use_drafts()
+        self.paste_box.value = text
+        self._draw()
+        sentence = f"{describe(place)} has no room for the {len(block)} pasted cells."
+        advice = "They are in the box below: as a whole game, click “Use this table”."
+        _say(self.grid_message, [sentence, advice], alert=True)
+
+    def _use_drafts(self) -> None:
         """Use every draft that is valid. The other payoffs are copied, never read from the grid."""
-        self._drafts.pop(place, None)
-        self._drafts[place] = text
         self._faults = {}
         game, labels = self.value, self._drafted_labels()
         for place, draft in self._drafts.items():
             if place.column == NAME:
                 continue
             try:
+                if _PERHAPS_SEVERAL.fullmatch(draft.strip()):
+                    raise ValueError("may be one payoff or several: write one without separators")
                 cell = parse_cell(draft)
             except ValueError as error:
                 self._faults[place] = str(error)
@@ -200,13 +231,14 @@ class GameEditor(ipw.VBox):
         cells = [[cells[i][j] for j in kept] for i in kept]
         self._commit(_rewritten(game, cells, [game.labels[i] for i in kept]))
 
-    def _replace(self, game: MatrixGame) -> None:
-        self._drafts, self._faults = {}, {}
-        self._commit(game)
-
     def _undo(self) -> None:
-        if self._previous is not None:
-            self._replace(self._previous)
+        """Bring back the last table. The sliders stay where they are, if that table allows."""
+        if self._history:
+            (game, was_read), self._drafts, self._faults = self._history.pop(), {}, {}
+            with suppress(ValueError):
+                now = self.value.parameters
+                game = game.replace(**{name: now[name] for name in game.parameters if name in now})
+            self._commit(game, was_read, undoing=True)
 
     def _paste(self) -> None:
         self._read(
@@ -215,6 +247,9 @@ class GameEditor(ipw.VBox):
         )
 
     def _uploaded(self, _: Upload, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if "cells" in message:  # A box would have dropped the line breaks of this paste.
+            return self._type(self.grid.place_of(message["box"]), message["cells"])
+
         def read() -> Reading:
             if message.get("failed"):
                 raise ValueError("The browser could not open it.")
@@ -229,15 +264,12 @@ class GameEditor(ipw.VBox):
             sentences = [f"Could not read {source}.", str(error), "The game is unchanged."]
             _say(self.table_message, sentences, alert=True)
             return
-        self._replace(game)
-        if _same_table(self.value, game):  # else the page has turned it down
+        self._drafts, self._faults = {}, {}
+        self._commit(game, is_read=True)
+        if self.in_use and same_table(self.value, game):  # else the page has turned it down
             values = f", with {_values(game.parameters)}" if game.parameters else ""
             done = [f"Read {game.n_types} types from {source}{values}.", *notes]
             _say(self.table_message, done, doubts=doubts)
-
-
-def _same_table(one: MatrixGame, other: MatrixGame) -> bool:
-    return one is other or (one.labels, one.cells) == (other.labels, other.cells)
 
 
 def _rewritten(

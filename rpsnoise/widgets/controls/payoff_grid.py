@@ -42,7 +42,7 @@ class PayoffGrid:
         self, on_type: Callable[[Place, str], None], on_remove: Callable[[int], None]
     ) -> None:
         self._on_type, self._on_remove = on_type, on_remove
-        self._drawing = False
+        self._drawing, self._size = False, 0
         self._shown: tuple[MatrixGame, dict[Place, str], Container[Place]] | None = None
         # Boxes are made when first needed and then reused, keyed by their place in the window.
         self.boxes: dict[tuple[int, int], ipw.Text] = {}
@@ -83,14 +83,20 @@ class PayoffGrid:
         finally:
             self._drawing = False
 
+    def place_of(self, box: int) -> Place:
+        """The cell of the game in a box of the window. The boxes are counted row after row."""
+        i, j = divmod(box, self._size + 1)
+        return self._place(i, j + NAME)
+
     def _place(self, i: int, j: int) -> Place:
         """The cell of the game that is in row i and column j of the window."""
         column = NAME if j == NAME else j + self.first_column.value - 1
         return Place(i + self.first_row.value - 1, column)
 
     def _resize(self, size: int) -> None:
-        if len(self._grid.children) == (size + 1) * (size + 2) - 1:
+        if size == self._size:
             return
+        self._size = size
         for i in range(len(self._heads), size):
             self._heads.append(html("rps-game-head"))
             self.removers.append(make(ipw.Button, "rps-game-remove", description="×"))

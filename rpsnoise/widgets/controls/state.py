@@ -1,24 +1,22 @@
 """The settings that all panels share, and the ways in which they change."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...files.scenario import RULES, Scenario, game_name
-from ...model.games.catalogue import catalogue
+from ...files.scenario import RULES, Scenario
 from ...model.games.kinds import Game
 from ...model.model import Model
 from ...model.rules import built_in
 from ...model.rules.base import Rule
 from ...model.settings import by_owner
 from ...pages import SETTINGS
-from ...pages.sliders import largest
-
-NEW_START: Mapping[str, Any] = {"start": (), "face": ()}
-"""The settings that bring back the default start and face."""
+from ...pages.sliders import Span, largest
+from .following import NEW_START, after_edit, chosen_types
+from .shelf import Shelf
 
 
 class _Mutation(NamedTuple):
@@ -56,25 +54,44 @@ class State:
         """What was adjusted to make the last change valid."""
         self._wished_rule = scenario.model.rule
         self._wished_mutation = _mutation_of(scenario.model)
-        self.games: dict[str, Game] = dict(catalogue)
-        """What the menu offers: each game as it was last left, the user's own among them."""
+        self.shelf = Shelf()
         self.rules: dict[str, Rule] = {name: rule() for name, rule in RULES.items()}
+        """What the menu offers: each rule as it was last left, the user's own among them."""
         self._on_change = on_change
-        self._remember()
+        self._remember("")
 
     def load(self, scenario: Scenario) -> None:
         """Replace all settings."""
         self._wished_rule = scenario.model.rule
         self._wished_mutation = _mutation_of(scenario.model)
-        self._set(scenario)
+        self._set(scenario, place="")
 
     def load_model(self, model: Model) -> None:
         """Replace the model as it is given. The start stays, if the types do."""
         if not isinstance(model, Model):
             raise TypeError(f"model must be a Model, not {model!r:.80}")
         same_types = model.game.labels == self.scenario.model.game.labels
-        view = {} if same_types else NEW_START
+        view = {} if same_types else NEW_START | chosen_types(self.scenario, model.game.labels)
         self.load(self.scenario.replace(model=model, ranges=(), **view))
+
+    def choose_game(self, name: str) -> None:
+        """Take a game from the shelf, with the start and the ranges that it was left with."""
+        view = self.shelf.views.get(name, NEW_START | {"ranges": ()})
+        self.change(view, place=name, game=self.shelf.games[name])
+
+    def edit(self, game: Game, is_new: bool = False) -> None:
+        """Take a changed table. One that `is_new` leaves the present game on the shelf."""
+        view, notices = after_edit(self.scenario, game.labels)
+        view["ranges"] = () if is_new else self.scenario.ranges
+        self.change(view, notices, place="" if is_new else None, game=game)
+
+    def set_range(self, span: Span) -> None:
+        """Give a parameter's slider other ends. A value beyond them moves to the nearer one."""
+        game, name = self.scenario.model.game, span.name
+        value = min(max(game.parameters[name], span.low), span.high)
+        ranges = tuple(span if each.name == name else each for each in self.scenario.ranges)
+        moved = [f"{name} is now {value:g}, within its range."] * (value != game.parameters[name])
+        self.change({"ranges": ranges}, moved, game=game.replace(**{name: value}))
 
     def view(self, notice: str = "", /, **changes: Any) -> None:
         """Change settings of the scenario other than its model."""
@@ -107,8 +124,17 @@ class State:
         self._wished_rule = model.rule
         self._set(self.scenario.replace(model=model))
 
-    def change(self, view: Mapping[str, Any] = {}, **changes: Any) -> None:
-        """Change the model's fields, and with them any settings of the `view`."""
+    def change(
+        self,
+        view: Mapping[str, Any] = {},
+        said: Sequence[str] = (),
+        place: str | None = None,
+        **changes: Any,
+    ) -> None:
+        """Change the model's fields, and with them any settings of the `view`.
+
+        `said` begins the notice. `place` is the game's on the shelf, by default the present one.
+        """
         old = self.scenario.model
         rule = changes.pop("rule", self._wished_rule)
         mutation = self._wished_mutation
@@ -125,22 +151,21 @@ class State:
                 "game has that many."
             )
         renewed = dict(NEW_START) if model.game.n_types != old.game.n_types else {}
+        renewed |= chosen_types(self.scenario, model.game.labels)
         if model.game.parameters.keys() != old.game.parameters.keys():
             renewed["ranges"] = ()
         scenario = self.scenario.replace(**{"model": model, **renewed, **view})
         self._wished_rule, self._wished_mutation = rule, mutation
-        self._set(scenario, " ".join(notices))
+        self._set(scenario, " ".join([*said, *notices]), place)
 
-    def _set(self, scenario: Scenario, notice: str = "") -> None:
+    def _set(self, scenario: Scenario, notice: str = "", place: str | None = None) -> None:
         self.scenario, self.notice = scenario, notice
-        self._remember()
+        self._remember(self.shelf.chosen if place is None else place)
         self._on_change()
 
-    def _remember(self) -> None:
-        game, rule = self.scenario.model.game, self.scenario.model.rule
-        self.games[game_name(game)] = game
-        if type(rule).__name__ not in RULES:
-            self.rules[type(rule).__name__] = rule
+    def _remember(self, place: str) -> None:
+        self.shelf.put(self.scenario, place)
+        self.rules[type(self._wished_rule).__name__] = self._wished_rule
 
 
 def _fit(model: Model, rule: Rule) -> tuple[Model, list[str]]:

@@ -16,7 +16,10 @@ Message = dict[str, Any]
 
 
 class _Script(anywidget.AnyWidget):
-    _esm = static.read("bridge.js", "lecture.js", "tooltips.js", "animation.js")
+    _esm = static.read(
+        *("bridge.js", "address.js", "copying.js", "pointing.js", "tooltips.js"),
+        *("lecture.js", "keys.js", "corner_names.js", "animation.js"),
+    )
     # Later sheets win a tie. The payoff editor loads its own.
     _css = static.read("page.css", "animation.css", "panels.css", "scans.css", "lecture.css")
 
@@ -33,6 +36,8 @@ class Bridge(ipw.Widget):
     page = traitlets.Unicode().tag(sync=True)
     query = traitlets.Unicode().tag(sync=True)
     """The settings as a link's query; empty if they do not fit one."""
+    too_long = traitlets.Int().tag(sync=True)
+    """While the settings are too long for a link, this counts their changes; else it is zero."""
     focus = traitlets.Unicode().tag(sync=True)
     """What fills the screen: a panel's name, or that and a figure's number, as in "noise.2"."""
     pointer = traitlets.Dict().tag(sync=True, echo_update=False)
@@ -43,6 +48,10 @@ class Bridge(ipw.Widget):
     def __init__(self) -> None:
         super().__init__()
         self.script = _Script(bridge=self.model_id, layout=layout(), _dom_classes=["rps-bridge"])
+
+    def answer(self, request: Message, **content: object) -> None:
+        """Tell the view that sent a message."""
+        self.send({"view": request.get("view"), **content})
 
     def save(self, request: Message, name: str, content: str | bytes) -> None:
         """Answer a message with a download."""

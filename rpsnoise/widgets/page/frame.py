@@ -1,6 +1,7 @@
 """The widgets of a page: tabs, controls, drawers and panels over one state."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Callable
 from html import escape
 
@@ -8,9 +9,10 @@ import ipywidgets as ipw
 import numpy as np
 
 from ...figures.description import Simplex
+from ...figures.pins import Pins
 from ...files import scenario as files
 from ...files.scenario import Scenario
-from ...files.scenario_link import to_query
+from ...files.scenario_link import TooLong, from_query, to_query
 from ...pages import PAGES, SETTINGS, pages_in_order
 from ...surveys.living import Living
 from ...surveys.noise import NoiseMaps
@@ -38,6 +40,8 @@ class Frame:
         self._state, self._lock = state, lock
         self._sheets: dict[tuple[str, int], tuple[list[Panel], ipw.Box]] = {}
         """The panels that have been built, by page and by two, three or more types."""
+        self._pins: dict[tuple[str, int], Pins] = defaultdict(Pins)
+        """By page and place. Counted from the end, a place holds like panels for all games."""
         self.drawers: dict[str, GameDrawer | ShareDrawer] = {}
         self._open_drawer, self._why_no_link = "", ""
         self._watched, self._closed = False, False
@@ -79,8 +83,12 @@ class Frame:
 
     def python(self) -> str:
         """The lines that reproduce what is on screen."""
-        answered = [(p.survey, p.found) for p in self.panels if p.found is not None]
-        return script(self._state.scenario, {s.title: s.code(found) for s, found in answered})
+        calls = {
+            p.survey.title: "# Not drawn yet." if p.found is None else p.survey.code(p.found)
+            for p in self.panels
+            if not p.job.shown.sentence
+        }
+        return script(self._state.scenario, calls)
 
     def close(self) -> None:
         """Stop all work and close all widgets."""
@@ -92,20 +100,33 @@ class Frame:
     def show(self) -> None:
         """Bring everything up to date with the state."""
         scenario = self._state.scenario
+        before = self.panels
+        self._arrange(scenario)
+        if (focus := self._focus_among_panels(before)) != scenario.setting("focus"):
+            scenario = self._state.scenario = scenario.replace(focus=focus)
         self.notice.value = escape(self._state.notice)
         switch(self.notice, invalid=False)
-        self._show_tabs(scenario)
-        self._arrange(scenario)
         self.controls.show()
         self._show_panels(scenario)
+        query, self._why_no_link, too_long = "", "", 0
         try:
-            query, self._why_no_link = to_query(scenario), ""
+            query = to_query(scenario)
         except ValueError as error:
-            query, self._why_no_link = "", str(error)
+            self._why_no_link = str(error)
+            too_long = self.bridge.too_long + 1 if isinstance(error, TooLong) else 0
         with self.bridge.hold_sync():
             self.bridge.page, self.bridge.query = scenario.page, query
-            self.bridge.focus = scenario.setting("focus")
+            self.bridge.focus, self.bridge.too_long = focus, too_long
+        self._show_tabs(scenario)
         self._show_drawer()
+
+    def _focus_among_panels(self, before: list[Panel]) -> str:
+        """Another game may lack what fills the screen. Then the panel in its place does."""
+        name, _, figure = (focus := self._state.scenario.setting("focus")).partition(".")
+        if panel := next((p for p in self.panels if p.name == name), None):
+            return focus if figure in map(str, range(1, len(panel.figures) + 1)) else name
+        places = [i - len(before) for i, panel in enumerate(before) if panel.name == name]
+        return self.panels[max(places[0], -len(self.panels))].name if places else ""
 
     def _show_panels(self, scenario: Scenario) -> None:
         # While one panel fills the screen, the others are out of sight.
@@ -126,14 +147,18 @@ class Frame:
         self._top.value = f'<h1>rpsnoise</h1><nav aria-label="Pages">{tabs}</nav>{buttons}'
         on_usual_first = scenario.page == next(iter(PAGES)) != names[0]
         hint = f"A triangle shows three of these {d} types. {_link(names[0])} shows them all."
-        self._hint.value = hint if on_usual_first else ""
+        too_long = "This game is too large for a link: to keep it, use Share → Save scenario."
+        self._hint.value = " ".join(
+            [hint] * on_usual_first + [too_long] * bool(self.bridge.too_long)
+        )
 
     def _arrange(self, scenario: Scenario) -> None:
         types = min(scenario.model.game.n_types, 4)
         if (scenario.page, types) not in self._sheets:
+            kinds, shared = kinds_for(scenario), (scenario, self._lock, self._show_drawer)
             panels = [
-                _WITH_BUTTONS.get(kind.survey, Panel)(kind, scenario, self._lock, self._show_drawer)
-                for kind in kinds_for(scenario)
+                _WITH_BUTTONS.get(kind.survey, Panel)(kind, *shared, self._pins[scenario.page, i])
+                for i, kind in enumerate(kinds, -len(kinds))
             ]
             classes = f"rps-sheet rps-on-{scenario.page} rps-types-{types}"
             self._sheets[scenario.page, types] = panels, box(classes, *(p.widget for p in panels))
@@ -179,6 +204,16 @@ class Frame:
                 state.load(preset.replace(focus=scenario.setting("focus")))
             case ["game" | "share" as name]:
                 self._toggle(name)
+            case ["copy"]:
+                self.bridge.answer(message, python=self.python())
+            case ["backup"]:
+                self.bridge.answer(message, scenario=files.dumps(scenario))
+            case ["restore"] if message.get("scenario"):
+                state.load(files.loads(message["scenario"]))
+            case ["restore"]:
+                page = message["page"]
+                linked = from_query(message["query"], page)
+                state.load(linked or files.from_preset(PAGES[page].presets[0], page))
             case ["scenario"]:
                 self.bridge.save(message, "scenario.json", files.dumps(scenario))
             case ["save", "csv"] if panel:

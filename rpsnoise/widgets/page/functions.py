@@ -100,9 +100,12 @@ def _silent_until_heard() -> Iterator[None]:
 
 def _linked_or_default(name: str) -> tuple[Scenario, str]:
     """The settings in Voilà's link or the first preset, and why a link was not used."""
-    linked, notice = None, ""
+    linked, notice, query = None, "", os.environ.get("QUERY_STRING", "")
+    if "settings=too-long" in query.split("&"):  # as address.js writes it
+        notice = "The game was too large for this address, so these are the default settings. "
+        notice += "Share → Open scenario brings back one that was saved."
     try:
-        linked = from_query(os.environ.get("QUERY_STRING", ""), name)
+        linked = from_query(query, name)
     except ValueError as error:
         notice = f"The link could not be used, so these are the default settings: {error}."
     return linked or from_preset(PAGES[name].presets[0], name), notice

@@ -4,7 +4,17 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...figures.description import Picture
-from ...figures.panels import absorption, density, living, mutation, noise, paths, scan, speed
+from ...figures.panels import (
+    absorption,
+    density,
+    invasion,
+    living,
+    mutation,
+    noise,
+    paths,
+    scan,
+    speed,
+)
 from ...files.scenario import Scenario
 from ...pages import PAGES
 from ...surveys.absorption import AbsorptionCurves
@@ -42,9 +52,9 @@ _KINDS = (
     Kind(Density, density.density),
     Kind(Cycle, paths.attractors),
     Kind(Drift, paths.attractors),
-    Kind(InvasionDiagram, scan.diagram),
-    Kind(Abundances, scan.abundances),
-    Kind(SingleMutant, scan.single_mutant),
+    Kind(InvasionDiagram, invasion.diagram),
+    Kind(Abundances, invasion.abundances),
+    Kind(SingleMutant, invasion.single_mutant),
     Kind(ScanCurves, scan.curves),
     Kind(ScanMap, scan.cells),
     Kind(CostMap, speed.cost_map),

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import ipywidgets as ipw
 
-from ...figures.pins import with_pins
 from ...runtime.control import scope
 from ...surveys import budgets
 from ...surveys.living import Living
 from ...surveys.sentences import warnings_in_words
 from .. import markup
 from ..charts.animation import Animation
+from ..charts.cursors import cursor_key
 from ..work.lanes import LANES
 from .panel import Panel
 
@@ -45,6 +45,7 @@ class LivingPanel(Panel):
         self._draw_plots()
         for figure in self.figures:
             figure.bar.value = markup.legend(figure.plot.keys)
+        self.legend.value = markup.legend(filter(None, [cursor_key(self.figures[-1].plot.frame)]))
         self._last_words = time.monotonic()
         self.animation.at_rest = bool(self.found and self.found.at_rest)
         self.animation.playing &= not self.job.shown.sentence
@@ -82,5 +83,5 @@ class LivingPanel(Panel):
             # Only the moving marks have changed, and bqplot draws none of them.
             self.job.shown, self.picture = shown, self.kind.picture(survey, found)
             for place, figure in enumerate(self.figures):
-                figure.plot = with_pins(self.picture.plots[place], self.pins.of_figure(place))
+                figure.plot = self._with_pins(place)
             self.animation.show(self.figures)

@@ -10,14 +10,14 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...analysis.noise_map import ELEMENTS
-from ...figures.description import Key, Picture
+from ...figures.description import Key, Picture, Plot
 from ...figures.marks import Symbol
-from ...figures.pins import Pins, with_pins
+from ...figures.pins import Drawing, Pins, with_pins
 from ...figures.settings import Setting, in_full
 from ...files.scenario import Scenario
 from ...surveys.survey import Survey
 from .. import markup
-from ..charts.cursors import cursors, takes_clicks
+from ..charts.cursors import cursor_key, cursors, takes_clicks
 from ..charts.figure import Figure
 from ..markup import box, button, html, switch
 from ..work.job import Ending, Job
@@ -30,12 +30,19 @@ class Panel:
     """The picture for earlier settings stays, dimmed, until there is a new one."""
 
     def __init__(
-        self, kind: Kind, scenario: Scenario, lock: threading.RLock, on_draw: Callable[[], None]
+        self,
+        kind: Kind,
+        scenario: Scenario,
+        lock: threading.RLock,
+        on_draw: Callable[[], None],
+        pins: Pins | None = None,
     ) -> None:
+        """`pins` may be shared with the panel that takes its place for another number of types."""
         self.id, self.name, self.kind = f"panel-{next(_numbers)}", kind.survey.name, kind
         self._lock, self._on_draw = lock, on_draw
         self.job = Job(kind.survey(scenario), lock, self._follow)
-        self.picture, self.pins = kind.picture(self.survey, None), Pins()
+        self.picture, self.pins = kind.picture(self.survey, None), pins or Pins()
+        self._pins_drawn: list[Drawing] = []
         self._drawn: tuple[Any, Sequence[str], object] = None, self.survey.labels, None
         """What the picture was made from: an answer, the types' names and some settings."""
         self.figures = [Figure(plot, self.survey.labels) for plot in self.picture.plots]
@@ -81,7 +88,14 @@ class Panel:
             return {Setting("conditions"): survey.conditions}
         start = scenario.start if "start" in survey.uses else ()
         seed = scenario.seed if "seed" in survey.uses else None
-        return in_full([survey.model], survey.varied, start, seed)
+        own = {Setting(name): text for name, text in survey.particulars(self.found).items()}
+        return in_full([survey.model], survey.varied, start, seed) | own
+
+    @property
+    def _drawing(self) -> Drawing:
+        survey = self.survey
+        source = survey.curves_key, survey.function_values
+        return Drawing(self.picture.plots, self.settings, survey.labels, source)
 
     def show(self, scenario: Scenario, watched: bool) -> None:
         """Follow the settings."""
@@ -93,13 +107,11 @@ class Panel:
 
     def pin(self) -> None:
         """Keep the present curves, to compare them with later ones."""
-        self.pins.add(self.picture.plots if self.found is not None else (), self.settings)
-        self._draw_plots()
+        self.pins.add(self._drawing if self.found is not None else self._drawing._replace(plots=()))
         self._follow()
 
     def unpin(self, slot: int) -> None:
         self.pins.remove(slot)
-        self._draw_plots()
         self._follow()
 
     def csv(self) -> str:
@@ -120,7 +132,7 @@ class Panel:
         return saved(picture, ", ".join(self.settings.values()), kind)
 
     def _pin_keys(self) -> dict[int | None, Key]:
-        return self.pins.keys(self.picture.plots, self.settings) if self.pins.by_slot else {}
+        return self.pins.keys(self._drawing) if self.pins.by_slot else {}
 
     def _found_or_error(self) -> Any:
         if self.found is None:
@@ -139,6 +151,8 @@ class Panel:
             self.picture = self.kind.picture(survey, found)
             self._draw()
             self._on_draw()
+        elif list(map(id, self._pins_drawn)) != list(map(id, self.pins.by_slot.values())):
+            self._draw_plots()
         for figure in self.figures:
             figure.show_cursors(list(cursors(figure, survey.scenario)))
         if found is not None or sentence:
@@ -148,19 +162,26 @@ class Panel:
         self._pins_legend.value = "".join(itertools.starmap(_pin_key, self._pin_keys().items()))
         self._status.value = "Stopped." if ending is Ending.STOPPED else ""
         if progress:
-            value = "" if progress.done is None else f' value="{progress.done:.1f}"'
-            self._status.value = f"<progress{value}></progress> {escape(progress.doing)}…"
+            # A bar without a value is animated, which takes the processor from Python.
+            bar = f'<progress value="{progress.done or 0:.1f}"></progress>'
+            self._status.value = f"{bar} {escape(progress.doing)}…"
         stale, again = found is None and not sentence, ending in (Ending.STOPPED, Ending.FAILURE)
         switch(self.widget, stale=stale, busy=self.job.busy, stopped=again)
 
     def _draw(self) -> None:
         self._draw_plots()
         self.numbers.value = "".join(map(markup.table, self.picture.tables))
-        self.legend.value = markup.legend(key for plot in self.picture.plots for key in plot.keys)
+        keys = [key for plot in self.picture.plots for key in plot.keys]
+        keys += filter(None, (cursor_key(plot.frame) for plot in self.picture.plots))
+        self.legend.value = markup.legend(keys)
 
     def _draw_plots(self) -> None:
-        for place, (figure, plot) in enumerate(zip(self.figures, self.picture.plots, strict=True)):
-            figure.show(with_pins(plot, self.pins.of_figure(place)), self.survey.labels)
+        self._pins_drawn = list(self.pins.by_slot.values())
+        for place, figure in enumerate(self.figures):
+            figure.show(self._with_pins(place), self.survey.labels)
+
+    def _with_pins(self, place: int) -> Plot:
+        return with_pins(self.picture.plots[place], self.pins.of_figure(place, self.survey.labels))
 
 
 def _pin_key(slot: int | None, key: Key) -> str:

@@ -1,5 +1,5 @@
 // The browser's half of animation.py: it asks for frames while they can be seen, and paints them.
-/* global classAfter */
+/* global classAfter, rectangle, zoomOf */
 /* exported animations */
 
 const FRAME_INTERVAL = 1000 / 30;
@@ -57,9 +57,9 @@ class Overlay {
 
   // Follow the plot's size, at the resolution of the screen.
   fit() {
-    const zoom = this.plot.currentCSSZoom ?? 1;
-    const corner = Element.prototype.getBoundingClientRect.call(this.plot);
-    const area = this.area.getBoundingClientRect();
+    const zoom = zoomOf(this.plot);
+    const corner = rectangle(this.plot);
+    const area = rectangle(this.area);
     this.pixels = zoom * devicePixelRatio;
     const [width, height] = this.size.map((side) => Math.round((side + 2 * RIM) * this.pixels));
     Object.assign(this.canvas, { width, height });
@@ -125,7 +125,7 @@ function animate(buttons, model, signal) {
       new Overlay(area);
       resized.observe(area, { attributeFilter: ["width", "height"] });
     }
-    const pixels = (panel.currentCSSZoom ?? 1) * devicePixelRatio;
+    const pixels = zoomOf(panel) * devicePixelRatio;
     const unfit = overlays().filter((overlay) => overlay.pixels !== pixels);
     for (const overlay of unfit) overlay.fit();
     if (unfit.length) paint();

@@ -15,15 +15,15 @@ function setHtml(element, html) {
 
 function textBox(report) {
   const box = make("input", { type: "text", autocomplete: "off", spellcheck: false });
-  let typing = false;
+  const typing = () => box.hasAttribute("data-typing");
   function finish() {
-    if (typing) report(box.value);
-    typing = false;
+    if (typing()) report(box.value);
+    box.removeAttribute("data-typing");
   }
-  box.addEventListener("input", () => (typing = true));
+  box.addEventListener("input", () => box.toggleAttribute("data-typing", true));
   box.addEventListener("blur", finish);
   box.addEventListener("keydown", (event) => event.key === "Enter" && finish());
-  return { elements: [box], show: (field) => typing || (box.value = field.value) };
+  return { elements: [box], show: (field) => typing() || (box.value = field.value) };
 }
 
 function slider(report) {
@@ -108,6 +108,7 @@ async function render({ model: script, el }) {
     const count = 1 + Math.max(model.get("shown").answered, ...counts);
     model.set("moves", { ...moves, [name]: { count, value } });
     model.save_changes();
+    el.toggleAttribute("data-awaited", true);
   }
 
   // On a narrow screen this button is all that shows until it is pressed.
@@ -119,6 +120,8 @@ async function render({ model: script, el }) {
 
   function draw() {
     const { fields, summary, answered } = model.get("shown");
+    const awaited = (move) => move?.count > answered;
+    el.toggleAttribute("data-awaited", Object.values(model.get("moves")).some(awaited));
     fold.replaceChildren(make("b", {}, "Settings"), make("span", {}, summary));
     const wanted = new Map(fields.map((field) => [`${field.kind} ${field.name}`, field]));
     for (const [key, { element }] of built) {
@@ -130,7 +133,7 @@ async function render({ model: script, el }) {
       if (isNew) built.set(key, makeField(field, (value) => report(field.name, value)));
       const { element, show } = built.get(key);
       // A field that the user has moved since keeps its value until the kernel has answered.
-      show(field, !isNew && model.get("moves")[field.name]?.count > answered);
+      show(field, !isNew && awaited(model.get("moves")[field.name]));
       if (previous.nextSibling !== element) previous.after(element);
       previous = element;
     }

@@ -1,16 +1,12 @@
-// A panel or one of its figures on the full screen, and the buttons and keys for a lecture.
+// A panel or one of its figures on the full screen, and the buttons for a lecture.
 // The bridge's `focus` says what fills the screen; lecture.css arranges it.
-/* global classAfter */
+/* global classAfter, lectureKeys, rectangle, zoomOf */
 /* exported fullScreen */
 
 // On a full screen the page is laid out at about this size, and then enlarged to fit.
-const LAYOUT = { width: 960, height: 540 };
+const LAYOUT = { width: 960, height: 540, furtherRow: 160 };
 const ENLARGE = `<svg viewBox="0 0 12 12" aria-hidden="true">
   <path d="M1 4.5V1h3.5M7.5 1H11v3.5M11 7.5V11H7.5M4.5 11H1V7.5"/></svg>`;
-const PLAYER = { " ": ".rps-play", r: ".rps-restart" };
-const TYPING = "input:not([type=checkbox], [type=range]), textarea, select, [contenteditable=true]";
-
-const isShown = (element) => element.offsetWidth && getComputedStyle(element).visibility === "visible";
 
 function tool(name, content, hint) {
   const button = Object.assign(document.createElement("button"), { type: "button" });
@@ -23,13 +19,14 @@ function tool(name, content, hint) {
 // bqplot sizes its drawing by this method, whose answer would include the enlargement.
 function measureWithoutZoom(plot) {
   plot.getBoundingClientRect = () => {
-    const { x, y, width, height } = Element.prototype.getBoundingClientRect.call(plot);
-    const zoom = plot.currentCSSZoom ?? 1;
+    const { x, y, width, height } = rectangle(plot);
+    const zoom = zoomOf(plot);
     return new DOMRect(x, y, width / zoom, height / zoom);
   };
 }
 
-function fullScreen({ model, root, served, send, listen, signal }) {
+function fullScreen(context) {
+  const { model, root, send, listen, watch, signal } = context;
   const all = (selector, within = root()) => [...within.querySelectorAll(selector)];
   const nameOf = (panel) => classAfter(panel, "rps-panel-");
   const isOn = () => root()?.hasAttribute("data-lecture");
@@ -67,7 +64,8 @@ function fullScreen({ model, root, served, send, listen, signal }) {
     for (const each of all(".rps-panel, .rps-figure")) {
       each.toggleAttribute("data-focus", each === panel || each === figure);
     }
-    if (!panel && !isOn()) return;
+    // After a change of game, the panel may not be rendered yet.
+    if (!panel && (name || !isOn())) return;
     if (!panel) {
       page.removeAttribute("data-lecture");
       page.removeAttribute("popover");
@@ -79,17 +77,19 @@ function fullScreen({ model, root, served, send, listen, signal }) {
     // As a popover the page escapes JupyterLab's panes, which would clip it.
     if (!page.popover) page.popover = "manual";
     if (page.showPopover && !page.matches(":popover-open")) page.showPopover();
-    const zoom = Math.min(innerWidth / LAYOUT.width, innerHeight / LAYOUT.height);
-    page.style.setProperty("--rps-zoom", Math.max(1, zoom));
     const shown = figure ? [figure] : figuresOf(panel).filter((each) => each.offsetWidth);
     const count = shown.length;
     const wide = count <= 4 ? count : Math.ceil(count / 2);
     const columns = Math.max(1, innerWidth > innerHeight ? wide : Math.ceil(count / 3));
     page.style.setProperty("--rps-columns", columns);
-    page.style.setProperty("--rps-rows", Math.max(1, Math.ceil(count / columns)));
+    const rows = Math.max(1, Math.ceil(count / columns));
+    page.style.setProperty("--rps-rows", rows);
+    const height = LAYOUT.height + (rows - 1) * LAYOUT.furtherRow;
+    const zoom = Math.min(innerWidth / LAYOUT.width, innerHeight / height);
+    page.style.setProperty("--rps-zoom", Math.max(1, zoom));
     for (const each of shown) {
-      const height = (part) => each.querySelector(part).offsetHeight;
-      each.style.setProperty("--rps-words", `${height(".rps-title") + height(".rps-bar")}px`);
+      const high = (part) => each.querySelector(part).offsetHeight;
+      each.style.setProperty("--rps-words", `${high(".rps-title") + high(".rps-bar")}px`);
       // bqplot puts a figure of a fixed shape at the left of any spare room, so it gets none.
       model.widget_manager
         .get_model(classAfter(each, "rps-id-"))
@@ -124,51 +124,34 @@ function fullScreen({ model, root, served, send, listen, signal }) {
     choose(focusOf(choices.at((present + by) % choices.length)));
   }
 
-  function pressed(event) {
-    const page = root();
-    if (!page || event.ctrlKey || event.metaKey || event.altKey) return;
-    const active = page.contains(event.target) ? event.target : null;
-    // In a notebook, keys belong to the page only while the user is plainly at it.
-    const alone = served() && document.querySelectorAll(".rps-page").length === 1;
-    if (!(isOn() || active || alone || page.matches(":hover"))) return;
-    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-    if (key.length === 1 && event.target.closest?.(TYPING) && (active || !isOn())) return;
-    const target =
-      all("[data-focus]").pop() ??
-      all(":is(.rps-panel, .rps-figure):hover").pop() ??
-      active?.closest(".rps-figure, .rps-panel") ??
-      page.querySelector(".rps-panel");
-    if (!target) return;
-    // The space bar belongs to whatever button or box has the keyboard.
-    const free = key !== " " || !active?.closest("button, summary, [type=checkbox]");
-    const button = free && key in PLAYER && all(PLAYER[key]).find(isShown);
-    if (key === "f") choose(isOn() ? "" : focusOf(target));
-    else if (key === "p" && model.get("page")) pin(target.closest(".rps-panel"));
-    else if (button) button.click();
-    else if (key === "Escape" && isOn()) choose("");
-    else if (key === "PageDown" && isOn()) step(1);
-    else if (key === "PageUp" && isOn()) step(-1);
-    else {
-      // The notebook behind the full screen must not take keys for its own commands.
-      if (isOn() && !active && key !== "Tab" && !/^F\d/.test(key)) event.stopPropagation();
-      return;
-    }
-    event.preventDefault();
-    event.stopPropagation();
+  const [fill, leave] = [(element) => choose(focusOf(element)), () => choose("")];
+  lectureKeys(context, { isOn, fill, leave, pin, step });
+
+  // The full screen covers the warnings of Voilà and of JupyterLab.
+  const { kernel } = model.widget_manager;
+  let died = false;
+  function showConnection() {
+    died ||= /restarting|dead/.test(kernel.status);
+    root()?.toggleAttribute("data-lost", died || kernel.connectionStatus !== "connected");
+  }
+  for (const news of kernel ? [kernel.statusChanged, kernel.connectionStatusChanged] : []) {
+    news.connect(showConnection);
+    signal.addEventListener("abort", () => news.disconnect(showConnection));
   }
 
-  addEventListener("keydown", pressed, { capture: true, signal });
   addEventListener("resize", arrange, { signal });
   document.addEventListener(
     "fullscreenchange",
     () => wholeScreen && !document.fullscreenElement && choose(""),
     { signal },
   );
-  model.on("change:focus", refresh);
-  signal.addEventListener("abort", () => {
-    model.off("change:focus", refresh);
-    release();
-  });
-  // A new figure on the full screen measures itself at once.
-  return { refresh, changed: () => isOn() && all(".bqplot").forEach(measureWithoutZoom) };
+  watch("change:focus", refresh);
+  signal.addEventListener("abort", release);
+  // A new figure on the full screen measures itself at once, and a new panel takes its place.
+  function changed() {
+    if (!isOn()) return;
+    all(".bqplot").forEach(measureWithoutZoom);
+    if (!root().querySelector(".rps-panel[data-focus]")) arrange();
+  }
+  return { refresh, changed };
 }

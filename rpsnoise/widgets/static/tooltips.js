@@ -1,8 +1,8 @@
 // The values under the pointer, or under a tap. tooltips.py finds them.
-/* global classAfter, shares */
+/* global classAfter, rectangle, shares, zoomOf */
 /* exported tooltips */
 
-function tooltips({ model, view, root, listen, signal }) {
+function tooltips({ model, view, root, listen, hear, signal }) {
   const [tip, ring] = ["rps-tip", "rps-ring"].map((className) =>
     Object.assign(document.createElement("div"), { className }),
   );
@@ -30,7 +30,7 @@ function tooltips({ model, view, root, listen, signal }) {
   }
 
   function receive(message) {
-    if (message.view !== view || !("tip" in message) || !plot) return;
+    if (!plot) return;
     const figure = plot.closest(`.rps-id-${message.figure}`);
     if (!figure) return;
     // A dimmed figure is for other settings than the controls'.
@@ -38,10 +38,10 @@ function tooltips({ model, view, root, listen, signal }) {
     const { html, u, v } = message.tip;
     if (html !== shown) tip.innerHTML = shown = html;
     if (tip.parentElement !== figure) figure.append(ring, tip);
-    const zoom = figure.currentCSSZoom ?? 1;
-    const area = plot.querySelector(".plotarea_events").getBoundingClientRect();
+    const zoom = zoomOf(figure);
+    const area = rectangle(plot.querySelector(".plotarea_events"));
     const [x, y] = [area.left + u * area.width, area.bottom - v * area.height];
-    const [corner, page, size] = [figure, root(), tip].map((each) => each.getBoundingClientRect());
+    const [corner, page, size] = [figure, root(), tip].map(rectangle);
     function put(element, left, top) {
       element.style.left = `${(left - corner.left) / zoom}px`;
       element.style.top = `${(top - corner.top) / zoom}px`;
@@ -64,8 +64,7 @@ function tooltips({ model, view, root, listen, signal }) {
     if (!byFinger(event) && event.target === target) leave();
   });
   document.addEventListener("pointerdown", leave, { capture: true, signal });
-  model.on("msg:custom", receive);
-  signal.addEventListener("abort", () => model.off("msg:custom", receive));
+  hear("tip", receive);
 
   // The figure may have changed under a pointer at rest.
   return { refresh: () => (plot?.isConnected ? ask() : leave()) };

@@ -28,6 +28,16 @@ function render({ model, el }) {
     }
   };
   document.addEventListener("focusin", limitPaste, { signal: ended.signal });
+  // Cells from a spreadsheet, pasted into one box of the grid.
+  const pasteCells = (event) => {
+    const boxes = [...(el.closest(".rps-game")?.querySelectorAll(".rps-game-grid input") ?? [])];
+    const cells = event.clipboardData.getData("text/plain").slice(0, model.get("limit") + 1);
+    if (!boxes.includes(event.target) || !/[\t\r\n]/.test(cells.trim())) return;
+    event.preventDefault();
+    event.target.blur(); // A box that has the keyboard would not show its new value.
+    model.send({ box: boxes.indexOf(event.target), cells });
+  };
+  document.addEventListener("paste", pasteCells, { signal: ended.signal });
   return () => ended.abort();
 }
 

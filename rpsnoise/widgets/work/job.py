@@ -4,12 +4,11 @@ Nothing here knows of widgets.
 """
 
 import threading
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from ...model.fingerprint import watched_functions
 from ...runtime.control import scope
 from ...runtime.refusals import Refusal, TooLarge
 from ...surveys import budgets, cache
@@ -50,7 +49,7 @@ class Job:
         self.wanted, self.shown = survey, Shown()
         self._running: threading.Event | None = None
         """Cancels the run that is under way."""
-        self._key: Hashable = None
+        self._key: object = None
         """Of the survey that `shown` and the run belong to; None if there is none."""
         self._lock, self._on_change = lock, on_change
 
@@ -61,12 +60,8 @@ class Job:
 
     def want(self, survey: Survey, watched: bool, here: bool = False) -> None:
         """Follow the settings. Work starts only when somebody is there to see it; see `start`."""
-        # A user's function stays the same object while the variables that it reads change.
-        functions = [
-            (watch.values(parameters).tobytes(), *watch.variables().items())
-            for _, watch, parameters in watched_functions(survey.model)
-        ]
-        self.wanted, key, is_instant = survey, (survey.key, *functions), survey.takes == "no time"
+        self.wanted, is_instant = survey, survey.takes == "no time"
+        key = survey.key, survey.function_values
         if key == self._key:
             return self.show(self.shown)
         self._cancel()
@@ -81,7 +76,7 @@ class Job:
     def start(self, here: bool = False) -> None:
         """Run the survey anew: on its lane, or `here` on the caller's thread."""
         self._cancel()
-        self._running, self.shown = (cancel := threading.Event()), Shown()
+        self._running, self.shown = (cancel := threading.Event()), Shown(self.wanted.known())
         is_instant = self.wanted.takes == "no time"
         run = self._run(self.wanted, cancel, here or is_instant, keep=here or not is_instant)
         if here or is_instant:
@@ -145,7 +140,7 @@ class Job:
         self, survey: Survey, cancel: threading.Event, hurry: bool, keep: bool
     ) -> Iterator[bool]:
         """Take one step at each turn. In a `hurry`, only the last result is shown."""
-        news, is_due = Shown(), False
+        news, is_due = Shown(survey.known()), False
 
         def flush() -> None:
             nonlocal is_due

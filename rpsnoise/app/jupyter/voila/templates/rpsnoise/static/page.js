@@ -45,9 +45,10 @@
   // The back button may restore a page whose kernel has ended.
   addEventListener("pageshow", (event) => event.persisted && location.reload());
 
+  // Little may happen while the tab waits, or it would take the processor from Python.
   function when(condition, action) {
     if (condition()) action();
-    else setTimeout(when, 50, condition, action);
+    else setTimeout(when, document.readyState === "complete" ? 50 : 500, condition, action);
   }
 
   // Voilà's own message would go before the widgets come, and leave the page blank for a while.
