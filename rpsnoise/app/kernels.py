@@ -8,6 +8,8 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server import CallContext
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
+from .spares import SPARES
+
 # Seconds that a kernel waits for a browser that is slow to load or has lost its network.
 GRACE = 90.0
 
@@ -85,6 +87,7 @@ class PageKernels(AsyncMappingKernelManager):
             self.end(kernel_id)
         await asyncio.gather(*self._endings.values(), return_exceptions=True)
         await self.shutdown_all(now=True)  # Those that were still starting.
+        SPARES.stop()
 
     def _cancel_timer(self, kernel_id: str) -> None:
         if timer := self._timers.pop(kernel_id, None):

@@ -80,6 +80,9 @@ def four_digits_of_logarithm(log: float, error: float = 0.0) -> str:
     """The same from a natural logarithm and its error, for a number of any size."""
     if not math.isfinite(log):
         return number(math.exp(log))
+    if not math.isfinite(error):
+        return f"{power_of_ten(log / math.log(10), 1)} ± ?"
     if abs(log) < 11 and error < 0.2:
         return four_digits(math.exp(log), error * math.exp(log))
-    return from_logarithm(log, error, 4) + f" ± {number(100 * error, 1)} %" * (0.005 < error <= 0.5)
+    percent = f" ± {number(100 * error, 1)} %" if 0.005 < error <= 0.5 else ""
+    return from_logarithm(log, error, 4) + percent

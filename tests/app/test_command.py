@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import rpsnoise
-from rpsnoise.app import address, head_start, notebooks, warm_up
+from rpsnoise.app import address, environment, head_start, notebooks, warm_up
 from rpsnoise.app.command import main
 from rpsnoise.files.scenario import Scenario, from_preset
 from rpsnoise.pages import PAGES
@@ -74,7 +74,7 @@ def served(monkeypatch):
     """Records what the command would serve and open. No address is bound."""
     record = SimpleNamespace(opened=[])
 
-    def serve(sockets, page, token, ready):
+    def serve(sockets, page, token, ready, scratch):
         record.page, record.token = page, token
         ready()
 
@@ -84,6 +84,7 @@ def served(monkeypatch):
     fake_socket = SimpleNamespace(getsockname=lambda: ("", 1234))
     monkeypatch.setattr(address, "listen", lambda *_: [fake_socket])
     monkeypatch.setattr(head_start, "preparing", nullcontext)
+    monkeypatch.setattr(environment, "own_jupyter", nullcontext)
     monkeypatch.setitem(sys.modules, "rpsnoise.app.server", SimpleNamespace(serve=serve))
     monkeypatch.setattr("rpsnoise.app.command.threading", SimpleNamespace(Thread=thread))
     return record
@@ -183,3 +184,21 @@ def test_warm_up_quietly_asks_every_method_and_fills_the_store(capsys, monkeypat
     assert main(["--warm-up"]) == 0
     assert capsys.readouterr().err == ""
     assert any(path.is_file() for path in cache_folder.rglob("*"))
+
+
+@pytest.mark.parametrize(
+    ("free", "warm", "prepares"), [(3e9, False, True), (1e9, False, False), (3e9, True, False)]
+)
+def test_the_other_pages_are_prepared_last_and_only_with_memory(monkeypatch, free, warm, prepares):
+    done = []
+    monkeypatch.setattr(
+        "rpsnoise.widgets.work.warm_up.compute_panels", lambda s: done.append(s.page)
+    )
+    monkeypatch.setattr(head_start, "_give_way", lambda _, niceness: done.append(niceness))
+    monkeypatch.setattr(head_start.machine, "free_memory", lambda: free)
+    monkeypatch.setattr(head_start.store, "LONGEST_WAIT", 60)
+    monkeypatch.setattr(warm_up, "is_warm", lambda: warm)
+    monkeypatch.setattr(warm_up, "warm_up", lambda: done.append("all"))
+    head_start._prepare("scan")
+    assert done == [5, "scan", *([19, "all"] if prepares else [])]
+    assert (0 if prepares else 60) == head_start.store.LONGEST_WAIT

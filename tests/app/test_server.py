@@ -1,5 +1,6 @@
 """The running server, over HTTP on a loopback address."""
 
+import gzip
 import json
 import os
 import signal
@@ -7,12 +8,15 @@ import socket
 import struct
 import sys
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
 import websocket
 
+from rpsnoise.app import scripts
 from rpsnoise.app.handlers import LONGEST_LINK
 from tests.app.probe import Client, facts, probe_server
 from tests.browser.launch import TOKEN, is_running, rpsnoise_server, wait_until
@@ -94,7 +98,7 @@ def test_the_query_reaches_the_kernel_without_the_token(visitor):
 @pytest.mark.parametrize("query", ["", "?token=", f"?token={TOKEN[:-1]}", "?token=another"])
 def test_without_the_token_there_is_no_page_file_or_kernel(room, visitor, query):
     kernel_id, kernels = visitor.page.kernel_id, room.kernels()
-    assets = ["voila/static/voila.js", "voila/labextensions/bqplot/package.json"]
+    assets = ["voila/static/voila.js", "voila/labextensions/bqplot/package.json", scripts.ROUTE]
     for path in [*assets, f"api/kernels/{kernel_id}"]:
         assert visitor.ask(path).status == 200
     stranger = Client(room)
@@ -126,6 +130,13 @@ def test_without_the_token_there_is_no_page_file_or_kernel(room, visitor, query)
 )
 def test_the_token_opens_nothing_but_the_pages(visitor, path):
     assert visitor.ask(path).status in (403, 404)
+
+
+def test_a_room_gets_the_scripts_packed(room):
+    headers = {"Host": "hall.example", "Accept-Encoding": "gzip"}
+    with closing(HTTPConnection("localhost", urlsplit(room.base).port)) as connection:
+        connection.request("GET", f"/{scripts.ROUTE}?token={TOKEN}", headers=headers)
+        assert b"webpackChunkbqplot" in gzip.decompress(connection.getresponse().read())
 
 
 def test_a_visitor_cannot_run_code(room, visitor, home):
@@ -239,11 +250,45 @@ def test_it_compiles_before_any_visit_and_stops_that_when_it_stops(tmp_path):
         env={"NUMBA_CACHE_DIR": tmp_path, "NUMBA_CACHE_LOCATOR_CLASSES": ""}
     ) as server:
         wait_until(lambda: any(tmp_path.rglob("*.nbc")), "compiled code")
-        (compiler,) = psutil.Process(server.process.pid).children()
-        compiler.suspend()  # so that it cannot end by itself
+        children = psutil.Process(server.process.pid).children(recursive=True)
+        for child in children:
+            child.suspend()  # so that it cannot end by itself
         server.process.terminate()
         assert server.process.wait(20) == 0
-        assert not is_running(compiler)
+        assert len(children) == 2 and not any(map(is_running, children))
+
+
+@pytest.mark.slow
+@posix_only
+@pytest.mark.parametrize("forks", [True, False])
+def test_each_visitor_gets_a_kernel_and_a_link_of_their_own_also_without_fork(tmp_path, forks):
+    setup = f"from rpsnoise.app import spares; spares.FORKS &= {forks}"
+    with probe_server(tmp_path, setup=setup) as server:
+        client = Client(server)
+        pages = [client.ask(f"{PAGE}?{query}") for query in ("a=1", "b=2")]
+        assert [facts(page.text)["query"] for page in pages] == ["a=1", "b=2"]
+        first, second = server.kernels()
+        client.goodbye(pages[0].kernel_id)
+        wait_until(lambda: not is_running(first), "the first kernel to end", 20)
+        assert is_running(second)
+
+        # Nothing outlives a server that is killed.
+        children = psutil.Process(server.process.pid).children(recursive=True)
+        server.process.kill()
+        wait_until(lambda: not any(map(is_running, children)), "its processes to end", 60)
+
+
+@pytest.mark.slow
+@posix_only
+def test_a_spare_that_has_died_is_replaced(tmp_path):
+    with probe_server(tmp_path) as server:
+        client = Client(server)
+        client.goodbye(client.ask(PAGE).kernel_id)
+        wait_until(lambda: not server.kernels(), "the kernel to end", 20)
+        (spare,) = psutil.Process(server.process.pid).children()
+        spare.kill()
+        wait_until(lambda: not is_running(spare), "the spare to end", 20)
+        assert facts(client.ask(f"{PAGE}?again").text)["query"] == "again"
 
 
 @pytest.mark.slow

@@ -3,7 +3,19 @@
 import re
 from xml.etree import ElementTree
 
-from tests.browser.using_pages import address, enter, entry, go_to, panel, spot, wait_for_panel
+from playwright.sync_api import expect
+
+from tests.browser.overlaps import faults_of_layout
+from tests.browser.using_pages import (
+    address,
+    choose,
+    enter,
+    entry,
+    go_to,
+    panel,
+    spot,
+    wait_for_panel,
+)
 
 FONT_SIZES = """texts => texts.filter(text => text.checkVisibility({visibilityProperty: true}))
     .map(text => {
@@ -73,3 +85,50 @@ def test_a_lecture(open_page):
     )
     assert page.text_content(".rps-play") == "Pause"
     assert tab.errors == []
+
+
+def test_the_keys_and_the_full_screen_outlast_the_controls(open_page, server):
+    query = {"game": "voluntary public goods", "rule": "Fermi", "N": 50, "v": 2}
+    tab = open_page("trajectories", query | {"view.focus": "trajectories"}, viewport=(1920, 1080))
+    page, pins = tab.page, ".rps-panel-trajectories [data-rps^=unpin]"
+    wait_for_panel(page, "trajectories")
+    for size in ({"width": 844, "height": 390}, {"width": 1920, "height": 1080}):
+        page.set_viewport_size(size)
+        assert faults_of_layout(page, patience=20) == []
+
+    # P pins after a menu and after a box, and chooses or types nothing.
+    page.locator(".rps-field-game select").focus()
+    page.keyboard.press("p")
+    expect(page.locator(pins)).to_have_count(1)
+    enter(page, "N", "60")
+    tab.wait_until(lambda: address(page)["N"] == "60", "the new size")
+    wait_for_panel(page, "trajectories")
+    page.keyboard.press("p")
+    expect(page.locator(pins)).to_have_count(2)
+    assert (entry(page, "N").input_value(), address(page)["game"]) == ("60", query["game"])
+
+    # The space bar pauses after a click on Restart.
+    page.keyboard.press("PageUp")
+    page.click(".rps-restart")
+    for label in ("Pause", "Play"):
+        page.keyboard.press(" ")
+        expect(page.locator(".rps-play")).to_have_text(label)
+
+    # A game with other panels keeps the full screen.
+    page.keyboard.press("Escape")
+    go_to(page, "noise")
+    panel(page, "noise-cut").locator(".rps-tools .rps-fill").click()
+    page.wait_for_function("document.fullscreenElement")
+    choose(page, "game", "Hawk-dove")
+    expect(page.locator("[data-lecture=noise] .rps-panel-noise[data-focus]")).to_be_visible()
+    assert page.evaluate("Boolean(document.fullscreenElement)") and tab.errors == []
+
+    server.kernels()[-1].kill()
+    warning = "getComputedStyle(document.querySelector('[data-lecture]'), '::before').content"
+    page.wait_for_function(f"{warning}.includes('lost its connection')")
+
+
+def test_the_check_of_the_layout_notices_text_over_text(open_page):
+    page = open_page("noise").page
+    page.add_style_tag(content=".rps-page .rps-panel .rps-caption { margin-top: -20px !important }")
+    assert any("overlaps" in fault for fault in faults_of_layout(page, patience=0.5))

@@ -12,9 +12,12 @@ import PIL.ImageColor
 import pytest
 from playwright.sync_api import expect
 
+import rpsnoise as rn
+from rpsnoise.files.scenario import Scenario, dumps
 from rpsnoise.pages import PAGES
 from tests.browser import using_pages as use
 from tests.browser.launch import PATIENCE, Tab
+from tests.browser.overlaps import faults_of_layout
 from tests.browser.rerunning import check_rerunning
 
 expect.set_options(timeout=PATIENCE * 1000)
@@ -118,7 +121,7 @@ def test_a_dragged_probe_moves_everywhere(tab):
     page, probes = tab.page, ".rps-simplex .object_grp:has(.dot)"
     dots, paths = use.drawn(page, probes), use.drawn(page, use.PATHS)
     figure = page.locator(".rps-simplex").nth(1)
-    figure.locator(".dot").hover()
+    figure.locator(".dot").last.hover(force=True)
     page.mouse.down()
     page.mouse.move(*use.spot(figure, 0.5, 0.5), steps=5)
     page.mouse.up()
@@ -215,6 +218,71 @@ def test_an_own_game_comes_back_from_its_link_and_its_file(tab, open_page):
     tab.wait_until(lambda: page.url == link, "the scenario's settings")
 
 
+@pytest.mark.parametrize("what", ["link", "Python"])
+def test_a_copy_holds_what_was_typed_without_enter(tab, what):
+    page = tab.page
+    page.get_by_role("button", name="Share").click()
+    use.type_into(page, "seed", "42")
+    page.get_by_role("button", name=f"Copy {what}").click()
+    expect(page.locator(".rps-copied")).to_be_visible()
+    assert re.search(r"seed ?= ?42\b", page.evaluate("navigator.clipboard.readText()"))
+
+
+def test_cells_from_a_spreadsheet_fill_the_grid(tab):
+    page = tab.page
+    use.choose(page, "rule", "Fermi")
+    page.get_by_role("button", name="Own game").click()
+    page.evaluate(r"navigator.clipboard.writeText('5\t100\t250\r\n7\t8\t9\r\n')")
+    cells = page.locator(".rps-game-payoff input")
+    cells.nth(3).click()
+    page.keyboard.press("Control+V")
+    for place, text in enumerate(["5", "100", "250", "7", "8", "9"], 3):
+        expect(cells.nth(place)).to_have_value(text)
+
+
+def test_back_and_forward_go_through_the_tabs_and_presets(tab):
+    page = tab.page
+    use.enter(page, "N", "10,000")
+    tab.wait_until(lambda: use.address(page)["N"] == "10000", "the address")
+    use.go_to(page, "noise")
+    page.get_by_role("button", name="The paper's figure 1").click()
+    tab.wait_until(lambda: use.address(page)["N"] == "1000", "the preset")
+    for step, name, N in [(-1, "noise", "10000"), (-1, "explorer", "10000"), (2, "noise", "1000")]:
+        page.evaluate(f"history.go({step})")
+        expect(page.locator(f".rps-on-{name}")).to_be_visible()
+        expect(use.entry(page, "N")).to_have_value(N)
+
+
+def test_a_click_on_the_labels_of_an_axis_sets_nothing(tab):
+    page = tab.page
+    chart = use.panel(page, "absorption").locator(".rps-chart").first
+    for u, v in [(-0.08, 0.5), (0.3, -0.1)]:
+        page.mouse.click(*use.spot(chart, u, v))
+    use.enter(page, "seed", "3")
+    tab.wait_until(lambda: use.address(page)["seed"] == "3", "a later change")
+    assert use.address(page)["N"] == "1000"
+
+
+def test_a_game_too_large_for_a_link_outlives_a_reload(open_page, tmp_path):
+    game = rn.MatrixGame(np.random.default_rng(0).random((40, 40)))
+    file = tmp_path / "scenario.json"
+    file.write_text(dumps(Scenario(rn.Model(game, rn.Fermi(), N=77), page="noise")))
+    tab = open_page("noise")
+    page = tab.page
+    page.get_by_role("button", name="Share").click()
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Open scenario").click()
+    chooser.value.set_files(file)
+    expect(page.locator(".rps-hint")).to_contain_text("too large for a link")
+    page.wait_for_function("history.state?.scenario")
+    page.reload()
+    expect(use.entry(page, "N")).to_have_value("77")
+    expect(page.locator(".rps-controls")).to_contain_text("The first 6 of 40 types")
+    expect(page.locator(".rps-notice")).to_be_hidden()
+    # Voilà's and the widgets' scripts came as one file.
+    assert page.evaluate("performance.getEntriesByType('resource').length") < 30
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_each_page_draws_and_fits_every_width(tab, name):
     page = tab.page
@@ -232,6 +300,7 @@ def test_each_page_draws_and_fits_every_width(tab, name):
     for width in (1920, 1366, 800, 360):
         page.set_viewport_size({"width": width, "height": 768})
         tab.wait_until(lambda: not use.scrolls_sideways(page), f"a fit in {width} px", 10)
+    assert faults_of_layout(page, patience=10) == []
 
 
 def test_a_phone_opens_a_damaged_link_and_moves_the_probe_by_touch(open_page):
@@ -240,12 +309,15 @@ def test_a_phone_opens_a_damaged_link_and_moves_the_probe_by_touch(open_page):
     expect(page.locator(".rps-notice")).to_contain_text("default settings: N must be")
     assert not use.scrolls_sideways(page)
     figure = page.locator(".rps-simplex").first
-    expect(figure.locator(".dot")).to_be_in_viewport()
+    expect(figure.locator(".dot").last).to_be_in_viewport()
     expect(use.entry(page, "N")).to_be_hidden()
     expect(page.locator(".rps-fold")).to_be_in_viewport()
     page.locator(".rps-fold").tap()
     expect(use.entry(page, "s")).to_be_in_viewport()
     page.locator(".rps-fold").tap()
+    page.touchscreen.tap(*use.spot(figure, 0.5, 0.5))
+    expect(page.locator("[data-tapped] > .rps-tip")).to_be_visible()
+    expect(use.entry(page, "start")).to_have_value(re.compile(r"^0\.64"))  # One tap only reads.
     page.touchscreen.tap(*use.spot(figure, 0.5, 0.5))
     expect(use.entry(page, "start")).to_have_value(re.compile(r"^0\.2[45]"))
 

@@ -72,8 +72,10 @@ def is_dimmed(shown):
     return "rps-stale" in shown.widget._dom_classes
 
 
-def table(shown):
-    return pd.read_csv(io.StringIO(shown.csv()))
+def table(shown, present=False):
+    """The rows of the panel's CSV file: those that are drawn, or those of the present settings."""
+    rows = pd.read_csv(io.StringIO(shown.csv()))
+    return rows[rows.get("present settings", pd.Series(False, rows.index)) == present]
 
 
 def markup(widget):

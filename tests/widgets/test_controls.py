@@ -26,7 +26,7 @@ def field(page, name):
 
 @pytest.mark.slow
 def test_every_rule_goes_with_every_game(open_page):
-    page = open_page("speed", watched=False)  # it draws nothing while nobody watches
+    page = open_page("mutation", watched=False)  # it draws nothing while nobody watches
     controls = page.controls
     for game in rn.catalogue:
         controls.enter("game", game)
@@ -60,7 +60,7 @@ def test_w_gives_way_to_the_game_and_returns(page):
         ("mu", "2", "from 0 to 1"),
         ("w", "3", "largest valid w"),
         ("s", "nan", "finite"),
-        ("t_max", "1e9", "t_max must be"),
+        ("t_max", "1e9", "Generations must be"),
         ("start", "0.9 0.9 0.9", "off the simplex"),
         ("start", "0.5, 0.5", "3 frequencies"),
         ("seed", "-1", "seed must be"),
@@ -270,7 +270,7 @@ def test_the_editor_and_the_menu_follow_each_other(page):
 @pytest.mark.parametrize("name", rn.catalogue)
 def test_each_parameter_of_a_classic_game_has_a_slider(open_page, name):
     game = rn.catalogue[name]
-    page = open_page("speed", rn.Model(game, rn.Fermi()), watched=False)
+    page = open_page("mutation", rn.Model(game, rn.Fermi()), watched=False)
     for parameter, default in game_settings(game).items():
         stops = field(page, parameter).stops
         assert stops[0] <= default <= stops[-1]
@@ -282,7 +282,7 @@ def test_each_parameter_of_a_classic_game_has_a_slider(open_page, name):
 
 def test_the_sliders_of_an_own_game_keep_their_range_and_their_meaning(open_page):
     game = rn.MatrixGame([["w", "seed"], ["b", 0]], parameters={"w": 3, "seed": 1, "b": 4})
-    page = open_page("noise", rn.Model(game, rn.Fermi()), watched=False)
+    page = open_page("mutation", rn.Model(game, rn.Fermi()), watched=False)
     stops = field(page, "b").stops
     for name, text in {"b": "0.2", "game.w": "5", "w": "7", "game.seed": "2"}.items():
         page.controls.enter(name, text)
@@ -313,7 +313,7 @@ GROUPS = rn.GroupGame(public_goods, 2, 4, parameters={"r": 3})
 def test_the_copied_python_makes_the_same_model(open_page, game, parameter):
     mutation = np.roll(np.eye(game.n_types), 1, axis=1)
     model = rn.Model(game, rn.Fermi(0.3), N=30, mu=0.1, self_interaction=False, mutation=mutation)
-    page = open_page("speed", model, watched=False)
+    page = open_page("mutation", model, watched=False)
     page.controls.enter(parameter, "6")
     names = {"my_game": GROUPS}
     exec(page.python(), names)

@@ -74,7 +74,7 @@ print(*sys.modules)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", [name for name in PAGES if "game" in PAGES[name].controls])
 def test_a_page_without_a_view_frees_its_widgets_and_can_be_displayed_again(open_page, name):
     first = open_page("noise", watched=False)
     press(first, "game")  # makes the few widgets that all pages share

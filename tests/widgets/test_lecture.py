@@ -94,7 +94,7 @@ def test_a_tooltip_on_a_heatmap_gives_the_nearest_computed_state():
     heights = Heatmap(lattice(10, 3) / 10 @ [0, 1, 100], Scale(0, 100))
     figure = Figure(Plot("", simplex("ABC"), [heights]), "ABC")
     x, y = 0.3 + 0.2 / 2, 0.2 * HEIGHT
-    assert tip_at(figure, x + 0.02, y) == "value 20.3 ■ A 0.500 ▲ B 0.300 ◆ C 0.200"
+    assert tip_at(figure, x + 0.02, y) == "value 20.3 ■ A 0.5000 ▲ B 0.3000 ◆ C 0.2000"
     assert tip_at(figure, 0.05, 0.8) is None
 
 

@@ -1,6 +1,7 @@
 """What the pages show, and that their Python and CSV say the same."""
 
 import io
+import re
 from xml.etree import ElementTree
 
 import bqplot as bq
@@ -15,7 +16,8 @@ from rpsnoise.figures.marks import ORANGE, YELLOW, Shade
 from rpsnoise.figures.panels import density
 from rpsnoise.files.scenario import Scenario, from_preset
 from rpsnoise.pages import PAGES
-from rpsnoise.surveys import absorption_search, (
+from rpsnoise.surveys import (
+    absorption_search,
     cache,
     long_run,
     long_waits,
@@ -190,13 +192,14 @@ def test_absorption_shows_the_master_equation_and_says_that_mu_is_zero(open_page
     page.settings.set(N=60, mu=0.01)
     curves, maps = settle(page).panels
     chances, times = (named(figure, "solved")[::2] for figure in curves.figures)
-    assert chances[0].x.tolist() == [12, 24]
+    assert chances[0].x.tolist() == [12, 24, 60]
     expected = [0.59290258, 0.27711654, 0.12998087]
     assert [line.y[0] for line in chances] == pytest.approx(expected, rel=1e-6)
     assert times[0].y[0] == pytest.approx(13.472126, rel=1e-5)
     titles = [figure.title.value.split()[-1] for figure in maps.figures[:3]]
-    assert titles == ["0.716", "0.126", "0.158"]
-    assert maps.figures[3].title.value == "45.7 generations"
+    truth = rn.absorption(page.model.replace(mu=0), page.x0, method="exact")
+    assert titles == [f"{chance:.4f}" for chance in truth.probability]
+    assert maps.figures[3].title.value == f"Generations: {truth.time:.2f}"
     assert all("μ</i> = 0:" in shown.caption.value for shown in (curves, maps))
 
 
@@ -237,9 +240,9 @@ def test_a_forgotten_start_shows_the_winner_and_the_ways_out(open_page, monkeypa
     monkeypatch.setattr(outcomes, "BUDGET", 60)
     page = open_page("absorption", rn.Model(rn.rock_scissors_paper(), N=10_000))
     *_, paper, waits = (figure.plot for figure in panel(page, "outcomes").figures)
-    assert paper.title[-1] == ": 0.86"
+    assert re.fullmatch(r": 0\.8(59|60)\d ± 0\.000\d", paper.title[-1])
     assert waits.marks[0].scale.log and "Scissors is lost first: 86 %" in str(waits.keys)
-    assert "10¹⁸ generations" in waits.title
+    assert "×10¹⁸ ± " in waits.title
     page.settings.set(N=60)
     assert not panel(settle(page), "outcomes").figures[3].plot.marks[0].scale.log
 
@@ -319,7 +322,9 @@ def test_the_limit_of_rare_mutations_is_not_drawn_where_three_types_coexist(monk
     monkeypatch.setattr(mutation, "rates", lambda N: [1e-7])
     for s, in_corners in ((1.4, False), (0.5, True)):  # the interior attracts, and repels
         model = rn.Model(rn.rock_scissors_paper(s), N=10_000)
-        work = mutation.Search(model, 1, mutation.LargePopulation.allowance)
+        work = mutation.Search(
+            model, 1, mutation.LargePopulation.allowance, mutation.rates(model.N)
+        )
         list(work.solve())
         method = work.curves().points["solver", 1e-7].method if work.curves() else None
         assert (method == "rare") == in_corners
@@ -349,7 +354,7 @@ def test_a_density_too_narrow_to_see_is_marked_and_named(open_page):
 @pytest.mark.slow
 def test_a_large_population_of_two_types_is_solved_under_any_rule():
     model = rn.Model(rn.catalogue["snowdrift"], rn.Imitation(), N=100_000)
-    work = mutation.Search(model, 1, mutation.LargePopulation.allowance)
+    work = mutation.Search(model, 1, mutation.LargePopulation.allowance, mutation.rates(model.N))
     list(work.solve())
     points = work.curves().points
     assert len(points) == len(mutation.rates(model.N))

@@ -56,7 +56,7 @@ def cooperators_win(count, c, w, N):
 def test_curves_and_map_have_the_closed_form(finished):
     curves, heat = finished("scan", DONATION, over="c", and_over="w", start=(0.75, 0.25))
     line = first_line(curves)
-    assert line.x.tolist() == [0, 1.25, 2.5, 3.75, 5]
+    assert line.x.tolist() == [0, 1, 1.25, 2.5, 3.75, 5]
     assert line.y == pytest.approx([cooperators_win(15, c, 0.1, 20) for c in line.x])
     c, w, values, tips = cells_of(heat)
     assert sorted(set(c)) == [0, 2.5, 5]
@@ -70,7 +70,7 @@ def test_one_mutant_has_the_closed_form(finished):
     diagram, _, curves = finished("invasion", DONATION, resident="1")
     assert diagram.found.probability[1, 0] == pytest.approx(cooperators_win(1, 1, 0.1, 20))
     line = first_line(curves)
-    assert line.x[:3].tolist() == [10, 56, 316] and all(each.log for each in curves.figures[0].pen)
+    assert line.x[:3].tolist() == [10, 20, 56] and all(each.log for each in curves.figures[0].pen)
     assert line.y[:3] == pytest.approx([N * cooperators_win(1, 1, 0.1, N) for N in line.x[:3]])
 
 
@@ -130,10 +130,10 @@ def test_a_click_sets_the_values_and_keeps_the_picture(open_page):
     before, seed = heat.found, page.settings.scenario.seed
     point(page, heat.figures[0], u=0.5, v=0.5)
     assert (page.model.game.parameters["seed"], page.model.N) == (2.5, 320)
-    assert heat.found is before and page.settings.scenario.seed == seed
+    assert heat.found.points is before.points and page.settings.scenario.seed == seed
     before = settle(page).panels[0].found
     point(page, curves.figures[0], u=0, v=0.5)
-    assert page.model.game.parameters["seed"] == 0 and curves.found is before
+    assert page.model.game.parameters["seed"] == 0 and curves.found.points is before.points
 
 
 def test_the_menus_redraw_without_computing(open_page):

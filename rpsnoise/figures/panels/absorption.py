@@ -77,9 +77,8 @@ def outcomes(survey: Outcomes, found: Solution | None) -> Picture:
         for place, i in enumerate(face):
             chance = chance_of(at_probe, i)
             titles[place] = [*titles[place], f": {chance}"]
-        titles[-1] = (
-            f"{four_digits_of_logarithm(at_probe.log_time, at_probe.log_time_error)} generations"
-        )
+        wait = four_digits_of_logarithm(at_probe.log_time, at_probe.log_time_error)
+        titles[-1] = f"Generations: {wait}"
     titles = titles[::2] if survey.d == 2 else titles
     plots = absorption_plots(found.maps, face)
     if found.settled:  # the map of the time would be flat
