@@ -9,6 +9,8 @@ _FAULTS = """(smallest) => {
         const shown = element.checkVisibility({visibilityProperty: true, opacityProperty: true});
         if (!words || !shown || element.closest(".rps-tip, option, textarea, style")) continue;
         if (element.closest("details:not([open])") && !element.closest("summary")) continue;
+        const figure = element.closest(".bqplot");  // is redrawn only once it is in sight
+        if (figure && (boxOf(figure).top > innerHeight - 50 || boxOf(figure).bottom < 50)) continue;
         const {a, b} = element.getScreenCTM?.() ?? {a: 1, b: 0};
         if (Math.abs(a * b) > 0.01) continue;  // the box of a slanting text says little
         const range = document.createRange();
@@ -56,8 +58,15 @@ def faults_of_layout(page, patience=3):
     """What is still wrong after `patience` seconds, since figures take a moment to settle."""
     full_screen = page.locator("[data-lecture]").count()
     smallest = max(120, page.viewport_size["height"] / 4 if full_screen else 0)
-    for _ in range(round(patience / 0.5)):
-        page.wait_for_timeout(500)
-        if not (faults := page.evaluate(_FAULTS, min(smallest, page.viewport_size["width"] / 3))):
-            break
-    return faults
+    smallest, found = min(smallest, page.viewport_size["width"] / 3), []
+    height = page.viewport_size["height"]
+    beyond = 0 if full_screen else page.evaluate("document.documentElement.scrollHeight") - height
+    for top in range(0, beyond + height, height):
+        page.evaluate("top => scrollTo(0, top)", top)
+        for _ in range(round(patience / 0.25)):
+            page.wait_for_timeout(250)
+            if not (faults := page.evaluate(_FAULTS, smallest)):
+                break
+        found += faults
+    page.evaluate("scrollTo(0, 0)")
+    return list(dict.fromkeys(found))

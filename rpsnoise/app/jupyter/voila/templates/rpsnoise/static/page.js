@@ -45,6 +45,24 @@
   // The back button may restore a page whose kernel has ended.
   addEventListener("pageshow", (event) => event.persisted && location.reload());
 
+  // ipywidgets looks for a widget for 2 s. If it arrives while a busy browser passes that deadline,
+  // the page would show "model not found" for good. So the search begins once the widget is there.
+  let app;
+  Object.defineProperty(window, "jupyterapp", {
+    get: () => app,
+    set(started) {
+      const manager = (app = started).widgetManager;
+      const find = manager?.get_model.bind(manager);
+      if (!find) return;
+      manager.get_model = async (id) => {
+        while (!manager.has_model(id) && !manager.restoredStatus) {
+          await new Promise((resume) => setTimeout(resume, 20));
+        }
+        return find(id);
+      };
+    },
+  });
+
   // Little may happen while the tab waits, or it would take the processor from Python.
   function when(condition, action) {
     if (condition()) action();
