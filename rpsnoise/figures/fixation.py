@@ -85,7 +85,7 @@ def _name(text: str, ink: Ink, place: np.ndarray, d: int) -> Text:
         angle = -np.degrees(np.arctan2(*(right * place)[::-1]))
         return Text(1.03 * place[0], 1.03 * place[1], text, ink, (right, 0), True, angle)
     side = _side_of_name(place, d)
-    x, y = place + 0.1 * np.array(side)
+    x, y = place + (0.15 if d <= 4 else 0.1) * np.array(side)
     return Text(x, y, text, ink, side, small=d > 8)
 
 
@@ -106,7 +106,7 @@ def _nodes(result: Fixation, types: Sequence[int], places: np.ndarray) -> list[M
 
 def diagram_frame(d: int) -> Diagram:
     """Room for the circle of d types, and for their names."""
-    half_height = 1.9 if d > _MOST_LEVEL_NAMES else {2: 0.7, 4: 1.08}.get(d, 1.3)
+    half_height = 1.9 if d > _MOST_LEVEL_NAMES else {2: 0.7, 3: 1.1, 4: 1.1}.get(d, 1.3)
     return Diagram(1.5 if d <= 4 else 2.0, half_height)
 
 
@@ -117,6 +117,7 @@ def invasion_diagram(result: Fixation, types: Sequence[int]) -> Plot:
     """
     N, d = result.model.N, len(types)
     relative, places = N * result.probability[np.ix_(types, types)], circle(d)
+    places[:, 1] -= 0.25 * (d == 3)  # A triangle reaches further up than down.
     favoured = np.argwhere(relative > 1 + _NEUTRAL).tolist()
     numbered = len(favoured) <= _MOST_NUMBERS
     marks = _neutral_lines(relative, places)

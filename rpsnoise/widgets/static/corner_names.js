@@ -1,5 +1,6 @@
-// The names below a small triangle move apart, and if need be shrink, so that both can be read.
-/* global rectangle, zoomOf */
+// Room for the names at a figure's corners. Below a small triangle they move apart, and if need be
+// shrink. A diagram tells the style sheet its shape, which leaves room on both sides of it.
+/* global classAfter, rectangle, zoomOf */
 /* exported cornerNames */
 
 const NAME_GAP = 8;
@@ -21,7 +22,7 @@ function fitNames(figure) {
   Object.assign(right.style, { translate: `${shift / zoom}px`, scale });
 }
 
-function cornerNames({ root, refreshSoon, signal }) {
+function cornerNames({ model, root, refreshSoon, signal }) {
   // bqplot resizes a plot's area some time after the window.
   const resized = new MutationObserver(refreshSoon);
   signal.addEventListener("abort", () => resized.disconnect());
@@ -29,6 +30,11 @@ function cornerNames({ root, refreshSoon, signal }) {
     for (const area of root().querySelectorAll(".rps-simplex .plotarea_events")) {
       resized.observe(area, { attributeFilter: ["width"] });
       fitNames(area.closest(".rps-figure"));
+    }
+    for (const diagram of root().querySelectorAll(".rps-diagram")) {
+      model.widget_manager
+        .get_model(classAfter(diagram, "rps-id-"))
+        .then((plot) => diagram.style.setProperty("--rps-shape", plot.get("max_aspect_ratio")));
     }
   }
   return { refresh };

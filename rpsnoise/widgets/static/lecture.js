@@ -90,10 +90,6 @@ function fullScreen(context) {
     for (const each of shown) {
       const high = (part) => each.querySelector(part).offsetHeight;
       each.style.setProperty("--rps-words", `${high(".rps-title") + high(".rps-bar")}px`);
-      // bqplot puts a figure of a fixed shape at the left of any spare room, so it gets none.
-      model.widget_manager
-        .get_model(classAfter(each, "rps-id-"))
-        .then((plot) => each.style.setProperty("--rps-shape", plot.get("max_aspect_ratio")));
     }
   }
 
