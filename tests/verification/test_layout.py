@@ -1,7 +1,7 @@
 """Every game of the catalogue on every page: no text may overlap or be cut off.
 
 It looks at each page on a laptop, a projector and a phone, and at each panel on the full screen.
-That takes about two minutes a game. A screenshot of each fault is left in the test's folder.
+That takes two or three minutes a game. A screenshot of each fault is left in the test's folder.
 """
 
 import pytest
