@@ -66,7 +66,11 @@ def vast_ticks(low: float, high: float, most: int = 9) -> dict[float, str]:
         exponents = [e for e in np.unique(np.trunc(even / units) * units) if low <= e <= high]
     if len(exponents) < min(3, most):
         exponents = [round(e) for e in round_numbers(low, high, min(most, 5)) if e == round(e)]
-    return {float(e): decade(round(e)) for e in exponents}
+    least_gap, kept = (squeezed(high) - squeezed(low)) / (1.4 * most), exponents[-1:]
+    for exponent in exponents[-2::-1]:  # The small ones crowd together.
+        if squeezed(kept[0]) - squeezed(exponent) >= least_gap:
+            kept.insert(0, exponent)
+    return {float(e): decade(round(e)) for e in kept}
 
 
 def decade(exponent: int) -> str:

@@ -28,7 +28,9 @@ def test_a_click_on_the_full_screen_lands_where_it_points(tmp_path):
         print(tmp_path / "full-screen.png")
 
         # The heatmap is the largest coloured patch.
-        patches, _ = ndimage.label(np.ptp(np.array(Image.open(io.BytesIO(picture)))[..., :3], 2) > 40)
+        patches, _ = ndimage.label(
+            np.ptp(np.array(Image.open(io.BytesIO(picture)))[..., :3], 2) > 40
+        )
         down, across = np.nonzero(patches == np.bincount(patches[patches > 0]).argmax())
         left, right, top, bottom = across.min(), across.max(), down.min(), down.max()
         assert 500 < bottom - top < 900, "it fills the screen, and no more"

@@ -32,7 +32,9 @@ class WebKit:
 
     def each(self, selector, expression="true"):
         """The value of a JavaScript expression of `element`, for each element that matches."""
-        script = f"return [...document.querySelectorAll(arguments[0])].map((element) => {expression})"
+        script = (
+            f"return [...document.querySelectorAll(arguments[0])].map((element) => {expression})"
+        )
         return self._ask("/execute/sync", script=script, args=[selector])
 
     def click(self, x, y):
@@ -51,7 +53,14 @@ def webkit():
     if not all(map(shutil.which, ("WebKitWebDriver", "xvfb-run"))):
         raise NoBrowser("no WebKit found: install one (`apt-get install webkit2gtk-driver xvfb`)")
     base = f"http://127.0.0.1:{(port := free_port())}/session"
-    command = ["xvfb-run", "-a", "-s", "-screen 0 2000x1300x24", "WebKitWebDriver", f"--port={port}"]
+    command = [
+        "xvfb-run",
+        "-a",
+        "-s",
+        "-screen 0 2000x1300x24",
+        "WebKitWebDriver",
+        f"--port={port}",
+    ]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         try:
             wait_until(lambda: is_listening(base), "WebKit's driver")

@@ -43,6 +43,21 @@ def test_a_logarithmic_axis_takes_zeros_and_huge_values():
     assert figure.y.axis.tick_labels["50"] == "10⁵⁰"
 
 
+def test_wide_ticks_move_the_label_of_their_axis_and_narrow_ones_bring_it_back():
+    def plot(*values):
+        return Plot("", Chart(Axis("x"), Axis("y", log=True)), [Line(np.arange(2), np.r_[values])])
+
+    def room():
+        return figure.drawing.fig_margin["left"], figure.y.axis.label_offset
+
+    figure = Figure(plot(1, 100), ())
+    assert room() == (56, "43px")
+    figure.show(plot(2e5, 6e5), ())
+    assert "5×10⁵" in figure.y.axis.tick_labels.values() and room() == (68, "55px")
+    figure.show(plot(1, 100), ())
+    assert room() == (56, "43px")
+
+
 def test_marks_are_used_again_and_keep_nothing_of_their_last_use():
     frame, x = Chart(Axis("x"), Axis("y")), np.arange(3.0)
     first = [Line(x, x, dash="dashed"), Points(x, x, marker="square", filled=False), Line(x, -x)]

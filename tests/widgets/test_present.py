@@ -85,7 +85,10 @@ def test_the_first_curves_need_no_compiled_solver(open_page, monkeypatch):
 
 def test_the_long_run_at_the_present_rate_is_drawn_read_out_and_saved(open_page):
     model = PAPER.replace(mu=0.3)
-    curves, truth = panel(open_page("mutation", model), "mutation"), rn.stationary(model, method="exact")
+    curves, truth = (
+        panel(open_page("mutation", model), "mutation"),
+        rn.stationary(model, method="exact"),
+    )
     assert f"{truth.mean[1]:.4f} ({truth.std[1]:#.4g})" in text(curves.numbers.value)
     assert named(curves.figures[1], "solved")[0].x.tolist() == [0.1, 0.3, 1]
     assert table(curves, present=True)["mean[Scissors]"].item() == pytest.approx(truth.mean[1])

@@ -13,6 +13,10 @@ from ...model.naming import short
 _LAST_DECADE = 308
 """The exponent of the largest power of ten that a float holds."""
 _MOST_NAMES = 16
+_ROOM = 36
+"""The pixels for the ticks' labels beside an upright axis, unless they need more."""
+_WIDTHS = dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹⁻.,", 5.3) | dict.fromkeys("×−", 11.0)
+"""In pixels, in a wide font. Any other character takes a digit's 8.3."""
 
 
 class Direction:
@@ -55,9 +59,10 @@ class Ticked(Direction):
     def __init__(self, upright: bool) -> None:
         super().__init__()
         self._upright = upright
+        self.room = _ROOM
         self._labels: dict[float, str] = {}
         if upright:
-            self.axis = bq.Axis(scale=self.scale, label_offset="43px", side="left")
+            self.axis = bq.Axis(scale=self.scale, side="left")
             self.axis.orientation = "vertical"
         else:
             self.axis = bq.Axis(scale=self.scale, label_offset="31px", grid_lines="none")
@@ -89,6 +94,10 @@ class Ticked(Direction):
     def _tick(self, labels: dict[float, str]) -> None:
         if labels == self._labels:
             return
+        if self._upright:  # in steps, so that the plot seldom moves under a slider
+            widths = [sum(_WIDTHS.get(c, 8.3) for c in text) for text in labels.values()]
+            self.room = max(_ROOM, 12 * math.ceil(max(widths, default=0) / 12))
+            self.axis.label_offset = f"{self.room + 7}px"
         # bqplot animates ticks with the labels that it had at the start, so these must come first.
         known = (self._labels | labels).items()
         self.axis.tick_labels = {_as_in_javascript(at): text for at, text in known}
