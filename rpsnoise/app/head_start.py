@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
@@ -37,6 +38,10 @@ def preparing(page: str) -> Iterator[None]:
 def _give_way(on_windows: str, niceness: int) -> None:
     with suppress(psutil.AccessDenied):  # The server itself may have a lower priority still.
         psutil.Process().nice(getattr(psutil, on_windows, niceness))
+    # Linux may share the processor among sessions first, and ours is one of its own.
+    if sys.platform == "linux" and os.getsid(0) == os.getpid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(niceness), encoding="ascii")
 
 
 def _prepare(page: str) -> None:

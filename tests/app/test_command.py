@@ -1,5 +1,6 @@
 """The command's arguments, and all that it does without a server."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -202,3 +203,13 @@ def test_the_other_pages_are_prepared_last_and_only_with_memory(monkeypatch, fre
     head_start._prepare("scan")
     assert done == [5, "scan", *([19, "all"] if prepares else [])]
     assert (0 if prepares else 60) == head_start.store.LONGEST_WAIT
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/autogroup"), reason="sessions have no priority")
+def test_the_preparing_session_as_a_whole_gives_way():
+    code = (
+        "from rpsnoise.app.head_start import _give_way; _give_way('IDLE_PRIORITY_CLASS', 19);"
+        "print(open('/proc/self/autogroup').read())"
+    )
+    said = subprocess.check_output([sys.executable, "-c", code], start_new_session=True, text=True)
+    assert said.split()[-2:] == ["nice", "19"]
