@@ -2,7 +2,7 @@
 
 cold      from the command to the explorer, with nothing compiled, against release 1.1
 visitors  a later visitor, against stock Voilà with one line in one bqplot figure
-room      many tabs at once
+room      many tabs, one soon after the other
 use       latencies, memory and idle CPU
 
 A latency runs, on the browser's clock, from a step of a slider to the frame after the last figure
@@ -20,6 +20,9 @@ from tests.browser import using_pages as use
 from tests.browser.launch import chromium
 
 RELEASE_1_1 = "ebda290"
+APART = 5
+"""Seconds between the tabs of a room. Opened at once, thirty starve each other in the one browser,
+and the server ends the kernels of those that have not connected within 90 s."""
 TIME_A_STEP = """async ([slider, heatmaps, paths, curves]) => {
     const read = (selector, name) =>
         [...document.querySelectorAll(selector)].map((mark) => mark.getAttribute(name));
@@ -180,9 +183,9 @@ def room(browser, options):
         visits.await_head_start(server)
         visits.visit(browser, server)
         for what, query in (("the default explorer", ""), ("a new link", new_link(1.3))):
-            found = visits.visit(browser, server, query, options.tabs)
-            title = f"{options.tabs} tabs at once, {what}"
-            report(f"{title}: the last is complete", found.slowest.complete)
+            found = visits.visit(browser, server, query, options.tabs, APART)
+            title = f"{options.tabs} tabs, {what}"
+            report(f"{title}: the longest wait", found.slowest.complete)
             report(f"{title}: server's processor", found.server_seconds)
             report(f"{title}: browser's processor", found.browser_seconds)
             report(f"{title}: kernels, unshared", found.kernels_bytes / 1e6, "MB")

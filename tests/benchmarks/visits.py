@@ -169,7 +169,7 @@ def cost_of_waiting(browser, server, seconds=10):
 
 
 class Room(NamedTuple):
-    """What it took for some tabs, opened at once, to be complete."""
+    """What it took for some tabs to be complete."""
 
     slowest: Stages
     server_seconds: float
@@ -178,9 +178,12 @@ class Room(NamedTuple):
     """What the kernels hold, without the libraries that they share."""
 
 
-def visit(browser, server, query="", tabs=1):
+def visit(browser, server, query="", tabs=1, apart=0):
     server_before, browser_before = servers_seconds(server), browsers_seconds(server)
-    opened = [begin_visit(browser, server, query) for _ in range(tabs)]
+    opened = []
+    for _ in range(tabs):
+        opened.append(begin_visit(browser, server, query))
+        opened[-1].page.wait_for_timeout(1000 * apart)
     slowest = max(map(stages, opened), key=lambda reached: reached.complete)
     time.sleep(1)  # Work that a kernel does after the last figure counts too.
     room = Room(
