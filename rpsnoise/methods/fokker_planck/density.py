@@ -15,6 +15,9 @@ from ..master_equation import extended_range, lattice_rates
 from .grid import REACH, Grid, Region, factorised, widened
 
 _OVERLAP = REACH + 1  # layers of nodes that a patch takes from its neighbours
+_FAR = 5.0  # spreads from the mean; a Gaussian has next to none of its variance beyond that
+_TELLING = 1e-5  # the share of a type's variance at which one far node is kept
+_ON_THE_WAY = 1e-3  # the traffic on the paths to such a node, as a share of its own
 
 
 class Density:
@@ -110,12 +113,24 @@ class Density:
         found = self._share * self._collected(source / (self._share @ source)) / self._lifetime
         return bool(abs(found - self.mass).sum() < 0.1)
 
+    def _far_but_telling(self) -> np.ndarray:
+        """Which nodes lie far out, yet add to a type's variance, and more than ripples do."""
+        squares = (self.x - self.mass @ self.x) ** 2
+        parts = self.mass[:, None] * squares
+        variance = abs(parts).sum(axis=0)
+        least = np.maximum(_TELLING * variance, -10 * parts.min(axis=0))
+        return ((squares > _FAR**2 * variance) & (parts > least)).any(axis=1)
+
     def region(self, threshold: float) -> Region:
         """Where the traffic is at least `threshold` times the heaviest, and a little beyond.
 
         Mass alone would miss the paths between corners, which are crossed quickly and seldom.
+        A rare type may owe much of its spread to a far state, such as its own corner, that is
+        hardly ever entered and left. Then the threshold falls until the way there is open.
         """
         traffic = self._solution / self._lifetime * self._hop_rate
+        far_traffic = traffic[self._far_but_telling()] / traffic.max()
+        threshold = (_ON_THE_WAY * far_traffic).min(initial=threshold)
         ripples = -traffic.min() / traffic.max()
         least = max(threshold, min(ripples, 1e3 * threshold, 1e-4)) * traffic.max()
         mask = np.zeros(self.grid.shape, dtype=bool)

@@ -37,6 +37,15 @@ def test_moments_and_density_are_those_of_the_master_equation(model):
 
 
 @pytest.mark.slow
+def test_the_spread_of_a_rare_type_includes_its_seldom_visited_corner():
+    game = rn.MatrixGame([[-0.9, -0.3, -0.7], [1.2, -1.2, -2.6], [-0.4, 0.8, -1.2]])
+    model = rn.Model(game, rn.Moran(0.25), N=400, mu=3.6e-6)
+    found, truth = by_pde(model), rn.stationary(model, method="exact")
+    assert_covered(found, truth.mean, truth.std)
+    assert found.std == pytest.approx(truth.std, rel=0.002)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "N"), [(2, 10**6), (2, 10**8), (3, 10**5)])
 @pytest.mark.parametrize("mutants", [0.01, 300])
 def test_neutral_drift_is_dirichlet_multinomial(d, N, mutants):
