@@ -281,6 +281,10 @@ def test_a_game_too_large_for_a_link_outlives_a_reload(open_page, tmp_path):
     expect(page.locator(".rps-notice")).to_be_hidden()
     # Voilà's and the widgets' scripts came as one file.
     assert page.evaluate("performance.getEntriesByType('resource').length") < 30
+    # A small full screen drops other hints, but not this one.
+    page.set_viewport_size({"width": 844, "height": 390})
+    page.locator(".rps-tools .rps-fill").first.click()
+    expect(page.locator("[data-lecture] .rps-hint")).to_be_visible()
 
 
 @pytest.mark.parametrize("name", PAGES)

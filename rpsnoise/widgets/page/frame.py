@@ -151,6 +151,7 @@ class Frame:
         self._hint.value = " ".join(
             [hint] * on_usual_first + [too_long] * bool(self.bridge.too_long)
         )
+        switch(self._hint, unsaved=bool(self.bridge.too_long))
 
     def _arrange(self, scenario: Scenario) -> None:
         types = min(scenario.model.game.n_types, 4)
