@@ -21,8 +21,8 @@ from tests.browser.launch import chromium
 
 RELEASE_1_1 = "ebda290"
 APART = 5
-"""Seconds between the tabs of a room. Opened at once, thirty starve each other in the one browser,
-and the server ends the kernels of those that have not connected within 90 s."""
+"""Seconds between the tabs of a room. They share one browser and the server's cores, where thirty
+that open at once can lose their connections."""
 TIME_A_STEP = """async ([slider, heatmaps, paths, curves]) => {
     const read = (selector, name) =>
         [...document.querySelectorAll(selector)].map((mark) => mark.getAttribute(name));

@@ -15,6 +15,7 @@ _LAST_DECADE = 308
 _MOST_NAMES = 16
 _ROOM = 36
 """The pixels for the ticks' labels beside an upright axis, unless they need more."""
+_NAME_ROOM = 20
 _WIDTHS = dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹⁻.,", 5.3) | dict.fromkeys("×−", 11.0)
 """In pixels, in a wide font. Any other character takes a digit's 8.3."""
 
@@ -59,13 +60,18 @@ class Ticked(Direction):
     def __init__(self, upright: bool) -> None:
         super().__init__()
         self._upright = upright
-        self.room = _ROOM
+        self._room = _ROOM
         self._labels: dict[float, str] = {}
         if upright:
             self.axis = bq.Axis(scale=self.scale, side="left")
             self.axis.orientation = "vertical"
         else:
             self.axis = bq.Axis(scale=self.scale, label_offset="31px", grid_lines="none")
+
+    @property
+    def width(self) -> int:
+        """The pixels that an upright axis takes, with its ticks' labels and its name."""
+        return self._room + _NAME_ROOM
 
     def show(self, axis: Axis, values: np.ndarray) -> None:
         """Follow a described axis, which must hold these values unless it has limits."""
@@ -96,8 +102,8 @@ class Ticked(Direction):
             return
         if self._upright:  # in steps, so that the plot seldom moves under a slider
             widths = [sum(_WIDTHS.get(c, 8.3) for c in text) for text in labels.values()]
-            self.room = max(_ROOM, 12 * math.ceil(max(widths, default=0) / 12))
-            self.axis.label_offset = f"{self.room + 7}px"
+            self._room = max(_ROOM, 12 * math.ceil(max(widths, default=0) / 12))
+            self.axis.label_offset = f"{self._room + 7}px"
         # bqplot animates ticks with the labels that it had at the start, so these must come first.
         known = (self._labels | labels).items()
         self.axis.tick_labels = {_as_in_javascript(at): text for at, text in known}

@@ -21,8 +21,8 @@ from .marks import CURSORS, IMAGE, Drawn, Pen, extent
 _RIM = 0.03
 """Room round the triangle, in units of its side. The style sheet adds that for the names."""
 _NO_MARGIN = dict.fromkeys(("top", "bottom", "left", "right"), 0)
-_MARGIN = {"top": 15, "bottom": 38, "left": 20, "right": 14}
-"""Round a chart, in pixels. At the left, the room for the ticks' labels is added."""
+_MARGIN = {"top": 15, "bottom": 38, "left": 0, "right": 14}
+"""Round a chart, in pixels. At the left, the upright axis says what it needs."""
 
 FIGURES: "WeakValueDictionary[str, Figure]" = WeakValueDictionary()
 """By the ids under which the browser knows them."""
@@ -96,7 +96,7 @@ class Figure:
             for direction, axis, values in zip(self.pen, frame, held, strict=True):
                 direction.show(axis, np.concatenate(values))  # type: ignore[attr-defined]
             assert isinstance(self.y, Ticked)
-            self.drawing.fig_margin = _MARGIN | {"left": _MARGIN["left"] + self.y.room}
+            self.drawing.fig_margin = _MARGIN | {"left": self.y.width}
             return []
         if isinstance(frame, Diagram):
             self._show_area((0, 0), frame.half_width, frame.half_height)
