@@ -54,16 +54,21 @@ class TwoTypes:
         total = below[-1]
         # The generations at z from the start y are below(min) above(max) weight(z).
         weight = np.pad(-links[1:] - self._up[low : high - 1] - total - np.log(self.N), 1)
-        chance, spent = np.column_stack([above, below]) - total, np.empty((len(below), 2))
-        for end in range(2):
+        spent = np.empty((len(below), 2))
+        # Each array may take 16 MB, so few are held at a time.
+        for to_end, resistance in zip(spent.T, (above, below), strict=True):
             check()
-            counted = weight + chance[:, end]
-            up_to = _sums(below + counted)[1:]
-            beyond = _sums((above + counted)[::-1])[-2::-1]
-            spent[:, end] = np.logaddexp(above + up_to, below + beyond)
-        return Fate(np.minimum(chance, 0), spent)
+            counted = weight + (resistance - total)
+            to_end[:] = above + _sums(below + counted)[1:]
+            counted += above
+            np.logaddexp(to_end, below + _sums(counted[::-1])[-2::-1], out=to_end)
+        del weight, counted
+        chance = np.column_stack([above, below])
+        chance -= total
+        return Fate(np.minimum(chance, 0, out=chance), spent)
 
 
 def _sums(logs: np.ndarray) -> np.ndarray:
     """The logarithms of the sums of the first 0, 1, … n terms."""
-    return np.logaddexp.accumulate(np.append(-np.inf, logs))
+    terms = np.append(-np.inf, logs)
+    return np.logaddexp.accumulate(terms, out=terms)
