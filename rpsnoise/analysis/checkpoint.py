@@ -134,8 +134,14 @@ class Checkpoint:
             raise ValueError(f"checkpoint must name a file in a folder that exists, not '{path}'")
         with self._explaining_errors():
             # SQLite's own wait for a lock is deaf to Ctrl-C, so it is kept short.
-            self._database = sqlite3.connect(self._path.absolute(), 0.01, isolation_level=None)
+            self._database = sqlite3.connect(
+                self._path.absolute(), timeout=0.01, isolation_level=None
+            )
         try:
+            # SQLite takes any file of one byte as empty, since on a Mac's FAT or exFAT drive it
+            # writes an "S" into a new one. We look now: closing the file later would drop its lock.
+            if self._path.stat().st_size == 1 and self._path.read_bytes() != b"S":
+                raise self.refusal("is no checkpoint of rpsnoise")
             if not self._patiently(self._read):
                 raise ValueError(f"{self._busy}. Close that program, and call again")
         except BaseException:
@@ -214,7 +220,7 @@ class Checkpoint:
         # Reading first lets SQLite roll back a write that was cut short.
         application = run("PRAGMA application_id").fetchone()[0]
         self.version = run("PRAGMA user_version").fetchone()[0]
-        if self._path.stat().st_size == 0:
+        if self._path.stat().st_size <= 1:
             run(f"PRAGMA application_id = {_APPLICATION}")
             run("CREATE TABLE entries (key TEXT PRIMARY KEY, value TEXT, checksum TEXT)")
         elif application != _APPLICATION:

@@ -163,6 +163,20 @@ def test_a_damaged_or_foreign_file_is_refused_and_untouched(tmp_path, damage):
     assert path.read_bytes() == before
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="SQLite has this habit only on Unix")
+def test_a_new_file_on_the_fat_drive_of_a_mac_is_empty(tmp_path):
+    (path := tmp_path / "sweep.db").write_bytes(b"S")
+    table = absorb(path, method="exact").to_csv()
+    assert absorb(path, method="exact", executor=NoWork()).to_csv() == table
+
+
+def test_sqlite_is_called_as_python_3_15_demands(tmp_path, monkeypatch):
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda path, **keywords: connect(path, **keywords))
+    absorb(path := tmp_path / "sweep.db", method="exact")
+    assert len(sql(path, "SELECT key FROM entries")) == 3
+
+
 def test_no_flipped_byte_changes_the_table(tmp_path):
     table = absorb(path := tmp_path / "sweep.db", seed=1).to_csv()
     sound, refused = np.frombuffer(path.read_bytes(), np.uint8), 0
