@@ -15,19 +15,24 @@ import psutil
 
 _GROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
-_NO_LIMIT = OSError, ValueError, KeyError  # a missing file, or the word "max"
+_NO_LIMIT = OSError, ValueError  # a missing file, or the word "max"
 
 
 class _MemoryFiles(NamedTuple):
     limit: str
     used: str
-    spare: str
-    """The line of memory.stat that counts cached files, which the group gives up when it must."""
+    spare: tuple[str, ...]
+    """The lines of memory.stat that count cached files, which the group gives up when it must.
+    Not "file" or "cache": those include shared memory and tmpfs, which it cannot give up."""
 
 
 _MEMORY_FILES = (
-    _MemoryFiles("memory.max", "memory.current", "inactive_file"),
-    _MemoryFiles("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    _MemoryFiles("memory.max", "memory.current", ("active_file", "inactive_file")),
+    _MemoryFiles(
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
 )
 _QUOTA_FILES = ("cpu.max",), ("cpu.cfs_quota_us", "cpu.cfs_period_us")
 
@@ -54,14 +59,14 @@ def free_memory() -> float:
             with suppress(*_NO_LIMIT):
                 limit = int((group / files.limit).read_text())
                 used = int((group / files.used).read_text())
-                free = min(free, limit - used + _spare(group, files.spare))
+                free = min(free, limit - max(used - _spare(group, files.spare), 0))
     return max(free, 0)
 
 
-def _spare(group: Path, name: str) -> int:
+def _spare(group: Path, names: tuple[str, ...]) -> int:
     with suppress(*_NO_LIMIT):
         lines = (group / "memory.stat").read_text().splitlines()
-        return int(dict(line.split() for line in lines)[name])
+        return sum(int(size) for name, size in map(str.split, lines) if name in names)
     return 0
 
 

@@ -81,6 +81,33 @@ def test_free_memory_follows_the_quota(host, files, free):
     assert machine.free_memory() == free * GB
 
 
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize(
+    ("active", "inactive", "shared", "free"),
+    [(14, 0, 0, 15), (6, 8, 0, 15), (3, 1, 10, 5), (0, 0, 14, 1), (20, 1, 0, 20)],
+    ids=["active", "both", "some tmpfs", "all tmpfs", "counts that lag"],
+)
+def test_cached_files_are_free_but_shared_memory_is_not(
+    host, version, active, inactive, shared, free
+):
+    """Of 20 GB, 19 are taken. Linux lists shared memory as cache, and also as anonymous."""
+    sizes = {
+        "cache" if version == 1 else "file": active + inactive + shared,
+        "shmem": shared,
+        "active_anon": 5 + shared,
+        "active_file": active,
+        "inactive_file": inactive,
+    }
+    stat = "\n".join(f"{name} {size * GB}" for name, size in sizes.items())
+    if version == 1:  # It has each line twice: without the groups below, and as a total.
+        stat += "".join(f"\ntotal_{line}" for line in stat.splitlines())
+        names = "memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "memory/memory.stat"
+    else:
+        names = "memory.max", "memory.current", "memory.stat"
+    host(dict(zip(names, (20 * GB, 19 * GB, stat), strict=True)))
+    assert machine.free_memory() == free * GB
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such limit")
 def test_the_limit_on_open_files_rises_as_far_as_it_may_and_never_falls():
