@@ -16,7 +16,7 @@ from voila.static_file_handler import MultiStaticFileHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from ..runtime import machine
-from . import scripts
+from . import event_loop, scripts
 from .notebooks import PAGES
 
 # A link reaches its kernel in an environment variable: at most 32,767 characters on Windows
@@ -98,14 +98,21 @@ class Page(Guarded, VoilaHandler):
         kernels = self.settings["kernel_manager"]
         if len(kernels) >= 2 and machine.free_memory() < KERNEL_BYTES:
             raise Denial(503, "The server has no memory for another page. Close one and reload.")
+        if kernels.count_pages() >= (most := event_loop.most_pages()):
+            raise Denial(
+                503,
+                f"The server is full: on Windows it can keep {most} pages open. "
+                "Close one that you no longer need, or wait for someone else to, and reload.",
+            )
         self._forget_token()
+        kernels.begin_page()
         try:
             async with asyncio.timeout(RENDER_SECONDS):
                 async for html in self.get_generator(path):
                     self.write(html)
                     self.flush()
         finally:
-            kernels.rendering.discard(self.kernel_id)
+            kernels.finish_page(self.kernel_id)
             if self.abandoned:
                 kernels.end(self.kernel_id)
             else:

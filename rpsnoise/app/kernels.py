@@ -44,8 +44,23 @@ class PageKernels(AsyncMappingKernelManager):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.rendering: set[str] = set()
+        self._loading = 0
+        self._loaded: set[str | None] = set()
         self._timers: dict[str, asyncio.TimerHandle] = {}
         self._endings: dict[str, asyncio.Future] = {}
+
+    def count_pages(self) -> int:
+        """Those that still wait for a kernel count too, as a class arrives all at once."""
+        return self._loading + len(self._loaded.intersection(self.list_kernel_ids()))
+
+    def begin_page(self) -> None:
+        self._loading += 1
+
+    def finish_page(self, kernel_id: str | None) -> None:
+        """The page has been sent or has failed, perhaps before it had a kernel."""
+        self._loading -= 1
+        self.rendering.discard(kernel_id)
+        self._loaded = {kernel_id, *self._loaded}.intersection(self.list_kernel_ids())
 
     async def start_kernel(self, **kwargs: Any) -> str:  # type: ignore[override]
         kernel_id = await super().start_kernel(**kwargs)

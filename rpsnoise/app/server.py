@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import signal
 import socket
 import sys
 from collections.abc import Callable
@@ -14,7 +13,7 @@ from voila.app import Voila
 from voila.configuration import VoilaConfiguration
 
 from ..runtime import machine
-from . import notebooks
+from . import event_loop, notebooks
 from .environment import JUPYTER_FOLDER
 from .handlers import routes
 from .kernels import OwnPython, PageKernels
@@ -31,21 +30,21 @@ def serve(
 ) -> None:
     """Serve until Ctrl-C or SIGTERM, and then end every kernel. An empty token asks for none."""
     machine.allow_many_open_files()  # Each tab takes about 19, and macOS starts with 256.
-    # ZeroMQ needs a selector, which is not the default on Windows.
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as loop:
-        loop.run(_run(sockets, page, token, ready, scratch))
+    with (
+        asyncio.Runner(loop_factory=event_loop.new_loop) as runner,
+        event_loop.stop_signals(runner.get_loop()) as stop,
+    ):
+        runner.run(_run(sockets, page, token, ready, scratch, stop))
 
 
 async def _run(
-    sockets: list[socket.socket], page: str, token: str, ready: Callable[[], None], scratch: str
+    sockets: list[socket.socket],
+    page: str,
+    token: str,
+    ready: Callable[[], None],
+    scratch: str,
+    stop: asyncio.Event,
 ) -> None:
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        number = getattr(signal, name, None)
-        under_nohup = name == "SIGHUP" and number and signal.getsignal(number) is signal.SIG_IGN
-        if number and not under_nohup:
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-
     voila = _voila(token, scratch)
     settings = voila.init_settings() | {
         "allow_remote_access": bool(token),

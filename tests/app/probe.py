@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import nbformat
+import websocket
 
 from rpsnoise.app.notebooks import PAGES
 from tests.browser import launch
@@ -59,6 +60,11 @@ def probe_server(folder, *arguments, setup="", **options):
     command = (sys.executable, "-P", "-c", LAUNCHER.format(folder=str(folder), setup=setup))
     with launch.rpsnoise_server(*arguments, command=command, **options) as server:
         yield server
+
+
+def channels(server, kernel_id, query="", **options):
+    url = f"ws{server.base.removeprefix('http')}api/kernels/{kernel_id}/channels?{query}"
+    return websocket.create_connection(url, timeout=60, http_no_proxy=["*"], **options)
 
 
 def facts(text):

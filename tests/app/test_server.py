@@ -18,7 +18,7 @@ import websocket
 
 from rpsnoise.app import scripts
 from rpsnoise.app.handlers import LONGEST_LINK
-from tests.app.probe import Client, facts, probe_server
+from tests.app.probe import Client, channels, facts, probe_server
 from tests.browser.launch import TOKEN, is_running, rpsnoise_server, wait_until
 
 PAGE = "voila/render/explorer.ipynb"
@@ -69,11 +69,6 @@ def visitor(room):
     client.page = client.ask(f"?a=%C3%A9+%26&token={TOKEN}&b=2")
     assert client.page.status == 200
     return client
-
-
-def channels(server, kernel_id, query="", **options):
-    url = f"ws{server.base.removeprefix('http')}api/kernels/{kernel_id}/channels?{query}"
-    return websocket.create_connection(url, timeout=60, http_no_proxy=["*"], **options)
 
 
 @pytest.mark.slow
