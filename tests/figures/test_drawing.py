@@ -208,6 +208,30 @@ def test_the_users_axes_share_one_legend_which_covers_no_data():
     assert len(points) > 1000 and box.count_contains(points) == 0
 
 
+def test_the_room_for_a_legend_has_no_ticks_for_frequencies_above_one():
+    ax = Figure((3, 2)).add_subplot()
+    rn.trajectory(PAPER.replace(mu=0.03), method="ibs", t_max=2000, seed=0).plot([None, ax])
+    assert ax.get_ylim()[1] > 1.25
+    assert max(ax.get_yticks()) == pytest.approx(1)
+
+
+def test_symbols_without_a_line_keep_the_edges_of_their_band():
+    results = rn.sweep(rn.stationary, PAPER.grid(mu=[0.1, 0.2]), method="exact")
+    ax = results.plot(types=["Rock"])
+    results.plot(ax, types=["Rock"], linestyle="", marker="o", color="red")
+    upper = [result.mean[0] + result.std[0] for result in results]
+    (edge,) = (line for line in ax.lines if list(line.get_ydata()) == pytest.approx(upper))
+    assert (edge.get_linestyle(), edge.get_marker(), edge.get_color()) == ("--", "", "red")
+
+
+@pytest.mark.parametrize(("marker", "has_caps"), [("", False), ("none", False), ("o", True)])
+def test_a_line_without_markers_has_error_bars_without_caps(marker, has_caps):
+    results = rn.sweep(rn.absorption, PAPER.grid(N=[12, 24]), method="ibs", runs=50, seed=1)
+    (errors,) = results.plot(types=["Rock"], marker=marker)[0].containers
+    _, caps, (bars,) = errors.lines
+    assert bars.get_visible() and [cap.get_visible() for cap in caps] == [has_caps] * 2
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("d", [31, 130])
 def test_many_types_keep_their_names_in_their_places(d):

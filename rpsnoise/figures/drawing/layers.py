@@ -81,7 +81,7 @@ class Layers(Artist):
             for restyled in style.marks(mark):
                 draw_mark(home._ax, restyled)
             for artist in set(home._ax.get_children()) - before if before else ():
-                look.restyle(artist, own_style)
+                look.restyle(artist, own_style, in_band=isinstance(mark, Band))
         if isinstance(plot.frame, Chart):
             keep_in_view(home._ax, plot.frame)
         if plot.title and not self._ax.get_title():

@@ -8,6 +8,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
+from matplotlib.ticker import AutoLocator
 
 from ..description import Chart, Frame, Key, is_triangle
 from ..style import BAND_OPACITY, MAP_SAMPLE
@@ -57,7 +58,7 @@ def draw_legend(ax: Axes, frame: Frame, beside: bool, has_twins: bool) -> None:
     elif isinstance(frame, Chart) and beside:
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, **options)
     elif isinstance(frame, Chart):
-        _inside_chart(ax, texts, options)
+        _inside_chart(ax, frame, texts, options)
     elif is_triangle(frame) and is_short:
         # In the empty corner left of the triangle.
         options |= {"borderaxespad": 0, "handlelength": 1.2, "handletextpad": 0.4}
@@ -67,7 +68,7 @@ def draw_legend(ax: Axes, frame: Frame, beside: bool, has_twins: bool) -> None:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), **options)
 
 
-def _inside_chart(ax: Axes, texts: Sequence[str], options: dict[str, Any]) -> None:
+def _inside_chart(ax: Axes, chart: Chart, texts: Sequence[str], options: dict[str, Any]) -> None:
     """In a free corner; or else at the top, where the axis is lengthened to make room."""
     box = ax.legend(**options).get_window_extent().padded(4)
     drawn: list[Any] = [line for line in ax.lines if line.get_transform() == ax.transData]
@@ -85,3 +86,12 @@ def _inside_chart(ax: Axes, texts: Sequence[str], options: dict[str, Any]) -> No
     top = ax.bbox.y0 + (highest - ax.bbox.y0) / max(free, 0.3)
     ax.update_datalim(ax.transData.inverted().transform([(ax.bbox.x0, top)]), updatex=False)
     ax.autoscale_view()
+    if chart.y.holds == (0, 1) and type(ax.yaxis.get_major_locator()) is AutoLocator:
+        ax.yaxis.set_major_locator(_UpToOne())
+
+
+class _UpToOne(AutoLocator):
+    """For a frequency or a probability: the room for a legend gets no ticks."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        return [tick for tick in super().tick_values(vmin, vmax) if tick <= 1 + 1e-9]

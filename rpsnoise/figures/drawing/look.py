@@ -11,6 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap, to_hex, to_rgb, to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 
 from ...model.naming import short
 from ..description import Axis
@@ -94,9 +95,13 @@ def marker_style(ax: Axes, ink: Ink, marker: str, filled: bool, size: float) -> 
     }
 
 
-def restyle(artist: Artist, style: Mapping[str, Any]) -> None:
-    """Give a line or markers the user's style. Bars, bands and arrows take only what suits them."""
-    if not isinstance(artist, Line2D) or artist.get_marker() == "_":  # the cap of an error bar
+def restyle(artist: Artist, style: Mapping[str, Any], in_band: bool = False) -> None:
+    """Give a line or markers the user's style. Bars, bands and arrows take only what suits them,
+    and so does a line that is the edge of a band."""
+    is_cap = isinstance(artist, Line2D) and artist.get_marker() == "_"  # of an error bar
+    if is_cap and "marker" in style and not len(MarkerStyle(style["marker"]).get_path()):
+        artist.set_visible(False)  # With no marker over them, close caps make a curve look ragged.
+    if not isinstance(artist, Line2D) or is_cap or in_band:
         artist.set(**{name: style[name] for name in ("color", "alpha", "zorder") if name in style})
         return
     own = dict(style)
