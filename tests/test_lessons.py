@@ -1,4 +1,4 @@
-"""The lessons and the gallery run in a real kernel, and their numbers bear out their prose."""
+"""The notebooks with prose run in a real kernel, and their numbers bear out what they say."""
 
 from pathlib import Path
 
@@ -9,7 +9,11 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
-LESSONS = [*sorted(NOTEBOOKS.glob("lesson-*.ipynb")), NOTEBOOKS / "gallery.ipynb"]
+LESSONS = [
+    *sorted(NOTEBOOKS.glob("lesson-*.ipynb")),
+    NOTEBOOKS / "gallery.ipynb",
+    NOTEBOOKS / "paper-figures.ipynb",
+]
 
 # Each runs as a last cell, among the lesson's own variables.
 CLAIMS = {
@@ -127,6 +131,69 @@ assert np.isclose(np.linalg.eigvals(noise.jacobian).imag.max(), 0.122565, rtol=1
 near = abs(omega - peak) < 0.05
 assert abs(power[near].sum() / 2 / noise.spectrum(omega[near])[:, 2].sum() - 1) < 0.05
 """,
+    "paper-figures": """
+from pathlib import Path
+
+import pytest
+
+kinds = [rn.fixed_points(each)[0] for each in model.grid(s=[1.4, 0.8])]
+assert [point.kind for point in kinds] == ["stable focus", "unstable focus"]
+assert all(np.allclose(point.x, fixed_point) for point in kinds)
+
+# Figure 1
+without, with_mutation = (noise.element("Cxx") for noise in maps)
+assert abs(without[maps[0].states[:, 0] == 0]).max() < 1e-12 < with_mutation.min()
+assert without.max() - 1e-12 <= 1 / (2 * np.sqrt(model.N)) < with_mutation.max()
+for pair, (low, high) in colour_limits.items():
+    values = np.concatenate([noise.element(f"C{pair}") for noise in maps])
+    assert low - 1e-12 <= values.min() and values.max() <= high + 1e-12
+pdf = Path("figure-1.pdf").read_bytes()
+assert b"/MediaBox [ 0 0 504 " in pdf and b"/FontFile2" in pdf  # 7 inches wide, with TrueType
+
+# Figure 2
+spiral, *noisy = paths.values()
+assert abs(spiral.x[-1] - fixed_point).max() < 0.01
+assert all(path.absorbed is not None for path in noisy)
+assert round(rn.absorption(model, fixed_point, method="pde").time, -2) == 1600
+
+# Figure 3
+last = solved[0][-1]
+assert last.model.N == 10**5 and round(last.probability[2], 2) == 0.97
+assert round(last.log_time / np.log(10)) == 189
+assert rn.absorption(model.replace(N=24), fixed_point, method="exact").time == pytest.approx(
+    next(result.time for result in solved[0] if result.model.N == 24), rel=1e-9
+)
+for lines, *symbols in zip(solved, individuals, langevin):
+    by_size = {result.model.N: result for result in lines}
+    for sampled in (result for sweep in symbols for result in sweep):
+        assert sampled.runs == 10**4 and sampled.probability_error.max() < 0.006
+        assert sampled.conditional_time_error[0] < 0.02 * sampled.conditional_time[0]
+        if line := by_size.get(sampled.model.N):
+            assert abs(sampled.probability - line.probability).max() < 0.025
+            assert abs(sampled.conditional_time[0] / line.conditional_time[0] - 1) < 0.07
+largest = langevin[1][-1]
+assert largest.model.N == 10**5 and largest.time < 2 * solved[1][-3].time
+with pytest.raises(rn.Refusal):
+    rn.absorption(largest.model, fixed_point, method="pde")
+
+# Figure 4
+assert max(result.mean_error.max() for result in [*small, *simulated, *large]) < 0.01
+assert max(result.std.max() for result in large) < 0.02
+for approximate, true in zip(small, simulated, strict=True):
+    mutants = true.model.mu * true.model.N
+    error = np.hypot(approximate.mean_error, true.mean_error)
+    if mutants > 0.999:
+        assert (abs(approximate.mean - true.mean) < 0.003 + 4 * error).all()
+        assert np.allclose(approximate.std, true.std, rtol=0.1)
+    else:
+        assert any("μN < 1" in text for text in approximate.warnings)
+    if mutants < 0.02:
+        assert approximate.mean[0] > true.mean[0] + 0.02 and (approximate.std < true.std).all()
+
+# Figure 5 shows this machine's timings, of which only the presence is certain.
+for times in (ratio, *against_size.values(), *against_types.values()):
+    assert np.isfinite(times).all() and (times > 0).all()
+""",
 }
 WARNINGS = {"lesson-3-mutation": ["μN < 1"]}
 
@@ -153,7 +220,7 @@ def test_lesson(path, tmp_path, monkeypatch):
     for cell in lesson.cells:
         if cell.cell_type == "code" and "\nwidgets." in "\n" + cell.source:
             assert "application/vnd.jupyter.widget-view+json" in cell.outputs[-1].data
-        if cell.cell_type == "code" and ".plot(" in cell.source:
+        if cell.cell_type == "code" and (".plot(" in cell.source or "subplots(" in cell.source):
             assert any("image/png" in output.get("data", {}) for output in cell.outputs)
     text = "".join(
         output.get("text", "") for cell in lesson.cells for output in cell.get("outputs", [])
