@@ -56,6 +56,14 @@ def test_a_faulty_entry_stays_until_it_is_mended(editor):
     assert not editor.grid_message.value and "rps-wrong" not in boxes[1, 2]._dom_classes
 
 
+def test_a_parameter_named_like_a_setting_is_refused_at_its_place(editor):
+    editor.grid.boxes[0, 1].value = "1/N"
+    paste(editor, "0 1/N\n1 2")
+    for message in editor.grid_message, editor.table_message:
+        assert "Row 1, column 2 holds “1/N”, but" in message.value and "N_0." in message.value
+    assert editor.value == GAME
+
+
 def test_names_must_differ_and_can_be_swapped(editor):
     boxes = editor.grid.boxes
     boxes[0, NAME].value = "B"

@@ -10,6 +10,7 @@ from ...model.games.formulas import parse as parse_formula
 _LONGEST_NUMBER = 100  # characters; it also bounds the backtracking of the patterns below
 
 _NO_NUMBER = "is not a number such as -1, 0.5, 1/3 or 2e-3"
+UNCALCULATED = "is a formula that was never calculated: save it from Excel, or give its result"
 
 _INVISIBLE = "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2066\u2067\u2068\u2069\ufeff"
 _SPACES = "\xa0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000"
@@ -25,11 +26,14 @@ _NUMBER = re.compile(
     rf"(?P<sign>[-+]?) ?(?:(?P<top>{_DIGITS})(?:[eE](?P<power>[-+]?\d+))?"
     rf"(?: ?/ ?(?P<bottom>-?{_DIGITS}))?|(?P<whole>\d+) (?P<part>[1-9]\d*)/(?P<of>[1-9]\d*))"
 )
+_COULD_GROUP = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _POWER = re.compile(r" ?(?:\*\^|[×x*·⋅] ?10 ?\^) ?\(?([-+]?\d+)\)?$")
 _NOT_FINITE = re.compile(
     r"[-+]?(?:(?:np|numpy|math)\.)?(?:nan|inf|infinity|∞|\\infty)|<?n/?a>?|null|none|#\S+[!?]|#n/a",
     re.IGNORECASE,
 )
+_DIGITS_AND_SIGNS = re.compile(r"[-−–\d.,/ ²³]*+")
+"""Such as 2-1 or 1 -2, which is more often a date, a pair or two cells than a sum."""
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T][\d:]+)?|0\d/\d+|\d+/0\d"
     r"|\d{1,2}(?:\. ?[^\W\d]{3,5}|-(?i:[^\W\x00-\u03ff]{3,5}|"  # in any script but Latin and Greek
@@ -101,12 +105,8 @@ def is_payoff(cell: str) -> bool:
 
 
 def symbols(cell: str, known: Collection[str] = ()) -> tuple[str, ...] | None:
-    """The parameters in a formula; None if the cell is no formula.
-
-    Digits with only signs, slashes and spaces between them, as in 2-1 or 1 -2, are more often a
-    date, a pair or two cells than a sum.
-    """
-    if _fault(cell) != _NO_NUMBER or re.fullmatch(r"[-−–\d.,/ ²³]*+", cell):
+    """The parameters in a formula; None if the cell is no formula."""
+    if _fault(cell) != _NO_NUMBER or _DIGITS_AND_SIGNS.fullmatch(cell):
         return None
     try:
         return parse_formula(cell, known).names
@@ -125,14 +125,10 @@ def is_word(cell: str) -> bool:
     return any(map(str.isalpha, cell)) or not any(map(str.isdigit, cell))
 
 
-def _could_group(digits: str) -> bool:
-    return re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) is not None
-
-
 def _decimal_mark(digits: str) -> str:
     """The decimal mark that these digits prove, or nothing."""
     marks = re.sub(r"[^.,]", "", digits)
-    if not marks or _could_group(digits):
+    if not marks or _COULD_GROUP.fullmatch(digits):
         return ""
     return {",,": ".", "..": ","}.get(marks[-2:], marks[-1])
 
@@ -157,7 +153,7 @@ class Notation:
 
     def _value(self, digits: str, power: str | None = None) -> float:
         mark = _decimal_mark(digits.lstrip("-"))
-        if _could_group(digits.lstrip("-")):
+        if _COULD_GROUP.fullmatch(digits.lstrip("-")):
             written, other = (",", ".") if "," in digits else (".", ",")
             usual = written == "." and not self.decimal and not self._semicolons
             if power or usual or self.decimal == {written}:
@@ -181,19 +177,23 @@ class Notation:
         if not cell:
             raise ValueError("is empty; write 0 if the payoff is zero")
         try:
+            if cell.endswith("%") and (found := _match(cell[:-1].rstrip())):
+                return self._number(found) / 100  # only here, since 50% can also be a name
             return self._number(found) if (found := _match(cell)) else self._formula(cell)
         except ValueError as error:
             raise ValueError(f"holds {quote(cell)}, which {error}") from None
 
     def _formula(self, cell: str) -> str:
-        if self._formulas and symbols(cell) is not None:
-            return cell
         fault = _fault(cell)
         if self._formulas and fault == _NO_NUMBER:
+            if self._semicolons:  # so commas mark decimals, unless they may mark thousands
+                cell = re.sub(r"(?<=\d),(?=\d)(?!\d{3}(?!\d))", ".", cell)
             try:
                 parse_formula(cell)
             except ValueError as error:
-                fault = f"is not a number, and {error}"
+                raise ValueError(f"is not a number, and {error}") from None
+            if not _DIGITS_AND_SIGNS.fullmatch(cell):
+                return cell
         raise ValueError(fault)
 
     def _number(self, found: re.Match[str]) -> float:
@@ -223,7 +223,9 @@ def _fault(cell: str) -> str:
             "format the cell as a number and type =1/2"
         )
     if plain.startswith("="):
-        return "is a formula without a saved value. Nothing is evaluated: give its result"
+        return UNCALCULATED
+    if plain in ("..", "...", "…", "⋯", "⋮"):
+        return "stands for payoffs that were left out: print or save the whole table"
     if plain in ("-", "+"):
         return "is a sign without a number: write -2 with no space, and 0 for zero"
     if re.fullmatch(r"\([\d.]+\)|[\d.,]+-", plain):

@@ -48,7 +48,7 @@ def split_lines(lines: Sequence[str]) -> list[Table]:
     present = [s for s in _SEPARATORS if s == " " or any(s in line for line in sample)]
     fit = {s: _fit(_split(sample, s)) for s in present}
     best = max(fit, key=fit.__getitem__)
-    rivals = [" "] if best == "," and fit[" "] == fit[","] else []
+    rivals = [" "] if best == "," and fit[" "] == fit[","] > (0, 0) else []
     return [_split(lines, separator)._replace(lines=lines) for separator in [best, *rivals]]
 
 
@@ -100,11 +100,11 @@ def _prepare(line: str) -> str:
 
 def _fit(table: Table) -> tuple[int, int]:
     """How many rows are payoffs after an optional name; if none, how many payoffs there are."""
-    clean = loose = 0
+    clean, loose, commas = 0, 0, table.separator == ","
     for row in table.rows:
         # Cut at its commas, "1,5 200,5" would hold the number 5 200.
         payoffs = [
-            is_payoff(cell) and not (table.separator == "," and re.search(r"\d \d{3}", cell))
+            is_payoff(cell.rstrip("% ")) and not (commas and re.search(r"\d \d{3}", cell))
             for cell in row.texts
         ]
         clean += sum(payoffs) > 1 and payoffs == sorted(payoffs)

@@ -44,9 +44,7 @@ def gambit_square(text: str, remarks: Remarks) -> Square:
     pairs = _pairs(file["entries"].replace(",", " ").split(), file["outcomes"], d)
     rows = make_rows(pairs[i::d] for i in range(d))
     columns = list(range(1, d + 1))
-    if not names:
-        return Square(rows, columns, None)
-    own, other = names
+    own, other = names or [[], []]
     if own != other and len(set(own)) == d and set(own) == set(other):
         columns = [other.index(name) + 1 for name in own]
         remarks.doubts.append("The columns were put in the order of the rows, by their names.")
@@ -56,13 +54,13 @@ def gambit_square(text: str, remarks: Remarks) -> Square:
             "and the first player's names were kept."
         )
     if counts(own) or not any(own):
-        return Square(rows, columns, None)
+        return Square(rows, columns)
     return Square(rows, columns, checked_names([(i, 1, name) for i, name in enumerate(own, 1)]))
 
 
 def _strings(text: str) -> list[str]:
     found = re.findall(_STRING, text, re.DOTALL)
-    return [" ".join(re.sub(r"\\(.)", r"\1", string[1:-1]).split()) for string in found]
+    return [" ".join(re.sub(r'\\(["\\])', r"\1", string[1:-1]).split()) for string in found]
 
 
 def _pairs(entries: list[str], outcomes: str | None, d: int) -> list[str]:

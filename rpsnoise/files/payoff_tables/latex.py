@@ -51,7 +51,9 @@ def split_latex(text: str) -> Table:
         body, after = _body(text[begin.end() :], name)
         if name in (None, begin["matrix"], "array"):
             _check_alone(text[: begin.start()], after)
-        text = body.replace("\\>", "&") if begin["game"] else body  # sgamevar's separator
+        text = body
+        if begin["game"]:  # sgamevar's separator, and what Gambit calls strategies without names
+            text = re.sub(r"\\textbf\{[12]-\d++\}", "", body.replace("\\>", "&"))
     lines = re.split(r"\\\\(?:\[[\d. -]{1,9}[a-z]{2}\])?|\\cr\b|\\tabularnewline\b", text)
     rows = make_rows(_cells(line) for line in lines)
     is_matrix, is_game = (bool(begin and begin[kind]) for kind in ("matrix", "game"))

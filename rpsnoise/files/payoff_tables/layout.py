@@ -10,10 +10,11 @@ from ...model.games.kinds import MOST_TYPES
 from .cells import is_number, is_payoff, is_word, quote
 from .names import is_header, match_names, share_names
 from .rows import Remarks, Row, Square, Table, are_names, counts, is_caption
-from .shape import check_complete, check_shape
+from .shape import ONE_ROW_A_TYPE, check_shape, lists_matches
 from .spaced import find_names
 
 _INDEX_TITLES = ("", "#", "index", "id", "row", "no", "no.", "unnamed: 0")
+_OF_MATCHES = re.compile(r"opponent|col(?:umn)?|(?:score|pay-?off|utility|value)[s _\d]*", re.I)
 # What MATLAB, IPython, Julia, pandas and polars print around a table.
 _PRINTED = re.compile(
     r"\w++ ?=|Out ?\[\d++\]:|\d++×\d++ [\w{}]++:"
@@ -24,14 +25,14 @@ _PRINTED = re.compile(
 def find_square(table: Table, remarks: Remarks) -> Square:
     """The payoffs and names of a table of numbers. Every guess is added to `remarks`."""
     above, body, below = _sections(table)
-    check_complete(body)
     header = None
     if _heads_with_numbers(body, table.enclosed):
         header, *body = body
         remarks.doubts.append(f"Row {header.number} was taken to name the columns, not as payoffs.")
-    if len(body) > MOST_TYPES:
-        raise ValueError(f"The table has {len(body)} rows; a game has at most {MOST_TYPES} types.")
     columns = _columns(body)
+    if len(body) > MOST_TYPES or len(columns) > MOST_TYPES + 3:
+        size = f"{len(body)} rows and {len(columns)} columns"
+        raise ValueError(f"The table has {size}; a game has at most {MOST_TYPES} types.")
     while len(columns) > 3 and _is_margin(body, *columns[:2]):
         remarks.doubts.append(f"Column {columns[0]} was skipped as a margin.")
         body = [_without(row, columns[0]) for row in body]
@@ -46,33 +47,32 @@ def find_square(table: Table, remarks: Remarks) -> Square:
     named = len(columns) > 1 and _names_rows(first, header, columns)
     name_column = columns.pop(0) if named else None
     check_shape(body, columns, name_column, header)
-    square = match_names(header, body, columns, name_column, remarks)
-    skipped = [table.skipped, *(row.text for row in above + below if row is not header)]
-    _remark_on_skipped([text for text in skipped if text and not _PRINTED.fullmatch(text)], remarks)
-    if square.labels and not (header and named):
-        _remark_on_lone_names(square.labels, header, table.separator, remarks)
+    square = match_names(header, Square(body, columns), name_column, remarks)
+    outside = [table.skipped, *(row.text for row in above + below if row is not header)]
+    if skipped := [text for text in outside if text and not _PRINTED.fullmatch(text)]:
+        more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+        remarks.doubts.append(f"Skipped as a title or note: {quote(skipped[0])}{more}.")
+    if doubt := _doubt_on_names(square, header, named, table.separator):
+        remarks.doubts.append(doubt)
     return square._replace(semicolons=table.separator == ";", of_pairs=table.of_pairs)
 
 
-def _remark_on_lone_names(
-    names: list[str], header: Row | None, separator: str, remarks: Remarks
-) -> None:
+def _doubt_on_names(square: Square, header: Row | None, named: bool, separator: str) -> str:
     """Names on only one side have nothing to confirm them, so say if they may be something else."""
-    if header and separator == " " and any(len(name) > 1 for name in names):
-        remarks.doubts.append(
-            f"Row {header.number}, {quote(header.text)}, was read as the types' names. "
-            "If it is a title, delete it."
-        )
-    elif odd := [name for name in names if re.match(r"[-−]\w", name)]:
-        remarks.doubts.append(f"{quote(odd[0])} was read as a name, and not as a payoff.")
-    elif not header and (odd := [name for name in names if re.search(r": \S*\d$", name)]):
-        remarks.doubts.append(f"The number in {quote(odd[0])} was read as part of a name.")
-
-
-def _remark_on_skipped(texts: list[str], remarks: Remarks) -> None:
-    if texts:
-        more = f" and {len(texts) - 1} more" if len(texts) > 1 else ""
-        remarks.doubts.append(f"Skipped as a title or note: {quote(texts[0])}{more}.")
+    names, first = square.labels or [], square.rows[0].texts[0]
+    read = header and f"Row {header.number}, {quote(header.text)}, was read as the types' names"
+    headings = first not in names and any(map(_OF_MATCHES.fullmatch, names))
+    if read and (headings or lists_matches(square.rows)):
+        return f"{read}, but the table may list one match in each row. {ONE_ROW_A_TYPE}"
+    if header and named:
+        return ""
+    if read and separator == " " and any(len(name) > 1 for name in names):
+        return f"{read}. If it is a title, delete it."
+    if odd := [name for name in names if re.match(r"[-−]\w", name)]:
+        return f"{quote(odd[0])} was read as a name, and not as a payoff."
+    if not header and (odd := [name for name in names if re.search(r": \S*\d$", name)]):
+        return f"The number in {quote(odd[0])} was read as part of a name."
+    return ""
 
 
 def _holds_payoffs(row: Row) -> bool:
@@ -153,12 +153,7 @@ def _heads_with_numbers(body: list[Row], enclosed: bool) -> bool:
 
 def _columns(body: list[Row]) -> list[int]:
     """The columns that hold a cell in any row."""
-    columns = sorted({column for row in body for column in row.cells})
-    if len(columns) > MOST_TYPES + 3:
-        raise ValueError(
-            f"The table has {len(columns)} columns; a game has at most {MOST_TYPES} types."
-        )
-    return columns
+    return sorted({column for row in body for column in row.cells})
 
 
 def _without(row: Row, column: int) -> Row:

@@ -13,7 +13,7 @@ from .rows import Table
 _BRACKET = re.compile(r"[][{}()]")
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 _NUMERAL = re.compile(r"(?<![\w.])\.?\d")
-_PAIR = re.compile(r"\([^(),;\n]{1,30}[,;][^(),;\n]{1,30}\)")
+_PAIR = re.compile(r"(?<!Rational)(?<!Fraction)\([^(),;\n]{1,30}[,;][^(),;\n]{1,30}\)")
 _IN_FORMULA = re.compile(
     r"\((?=[^(),;\n]{0,80}?[^\W\de]|[\d.]++[-+*])[^][(),;\n]{1,80}+\)|\\frac\{.*"
 )
@@ -58,7 +58,7 @@ def is_literal(text: str) -> bool:
 def split_literal(text: str) -> list[Table]:
     """The rows of a matrix in brackets."""
     text = _COMMENT.sub("", _STRING.sub(r"matrix([\1]", text)).replace("\t", " ")
-    text = _FRACTION.sub(r"\1/\2", _SCALAR.sub(r"\1", text))
+    text = _FRACTION.sub(r"\1⁄\2", _SCALAR.sub(r"\1", text))  # unlike /, ⁄ cannot mark a pair
     start = _START.search(text)
     title = text[: start.start()].strip() if start else text
     unclosed = sum(1 if bracket in _CLOSING else -1 for bracket in _BRACKET.findall(title))
@@ -83,6 +83,11 @@ def split_literal(text: str) -> list[Table]:
                 "The inner brackets are ambiguous: MATLAB and Julia would take them as columns. "
                 "Write rows as [[1, 2], [3, 4]] or [1 2; 3 4]."
             )
+    if any(line.lstrip().startswith("[") for line in lines[:1]):
+        raise ValueError(
+            "The brackets are three deep, and may hold pairs or each player's matrix. Write pairs "
+            "in round brackets as (3, 0), or give the row player's matrix alone."
+        )
     for number, line in enumerate(lines, 1):
         if not line.strip(" ,"):
             raise ValueError(f"Row {number}, column 1 is empty.")

@@ -37,15 +37,10 @@ def share_names(cells: list[str], names: list[str]) -> int:
     return sum(any(_related(cell, name) for name in names) for cell in cells[: 2 * len(names)])
 
 
-def match_names(
-    header: Row | None,
-    body: list[Row],
-    columns: list[int],
-    name_column: int | None,
-    remarks: Remarks,
-) -> Square:
-    """The square of payoffs with the types' names, and its columns in the order of its rows."""
-    labels, order = _match(header, body, columns, name_column)
+def match_names(header: Row | None, square: Square, side: int | None, remarks: Remarks) -> Square:
+    """The square with the names from `header` and the column `side`, in the order of its rows."""
+    body, columns = square.rows, square.columns
+    labels, order = _match(header, body, columns, side)
     if header is not None and order != sorted(order):
         if list(header.cells)[-len(columns) :] != columns or is_caption(header.texts[0]):
             raise ValueError(

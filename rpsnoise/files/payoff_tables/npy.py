@@ -3,26 +3,22 @@
 import io
 
 import numpy as np
-from numpy.lib import format as npy_format
 
 from ...model.games.kinds import MOST_TYPES
 from .cells import cell_text
 from .rows import Square, make_rows
 
-NPY_MARK = npy_format.MAGIC_PREFIX
-_DAMAGED = "The file is damaged: save the array again with numpy.save."
+NPY_MARK = np.lib.format.MAGIC_PREFIX
 
 
 def npy_square(data: bytes) -> Square:
-    """The cells of the array. Its header is checked before memory is set aside for it."""
-    file = io.BytesIO(data)
+    """The cells of the array."""
     try:
-        if npy_format.read_magic(file) == (1, 0):
-            shape, _, dtype = npy_format.read_array_header_1_0(file)
-        else:
-            shape, _, dtype = npy_format.read_array_header_2_0(file)
-    except Exception as error:  # NumPy passes on the errors of Python's parser
-        raise ValueError(_DAMAGED) from error
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    except Exception as error:  # also those of Python's parser, and of a size that no memory holds
+        fault = "holds values of the type object" if b"'|O'" in data[:128] else "is damaged"
+        raise ValueError(f"The file {fault}: save an array of floats with numpy.save.") from error
+    shape, dtype = array.shape, array.dtype
     if dtype.kind not in "iuf":
         raise ValueError(
             f"The array holds values of the type {dtype.name}, and not real numbers. "
@@ -33,9 +29,5 @@ def npy_square(data: bytes) -> Square:
             f"The payoffs must form a square of 2 to {MOST_TYPES} rows, but the array has the "
             f"shape {shape}."
         )
-    try:
-        array = np.load(io.BytesIO(data), allow_pickle=False)
-    except ValueError as error:
-        raise ValueError(_DAMAGED) from error
     rows = make_rows([cell_text(float(value)) for value in row] for row in array)
-    return Square(rows, list(range(1, len(rows) + 1)), None)
+    return Square(rows, list(range(1, len(rows) + 1)))

@@ -1,19 +1,17 @@
 """From a table to its game: whether its letters are names or parameters, and their values."""
 
-import re
-from collections.abc import Mapping
-from itertools import islice
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from ...model.games.kinds import MatrixGame
-from .cells import halves, is_payoff, quote, symbols
+from ...model.inputs.parameters import checked_name
+from .cells import is_payoff, quote, symbols
 from .layout import find_square
 from .payoffs import read_payoffs
 from .rows import Remarks, Square, Table, is_caption
+from .shape import true_cause
 from .symbolic import formula_square, is_heading
-
-_ARITHMETIC = re.compile(r"[-+*/] ?[^\W\d]\b|\b[^\W\d] ?[-+*/]|\\frac")
-"""A sign beside a single letter, which a name seldom has."""
 
 
 class Reading(NamedTuple):
@@ -37,62 +35,54 @@ def read_table(table: Table, values: Values) -> Reading:
     remarks = Remarks()
     try:
         square = find_square(table, remarks)
-        reading = read_square(square, values, remarks)
-    except _UnusedValue:
-        if (symbolic := formula_square(table)) is None:
-            raise
-        return read_square(symbolic[0], values, symbolic[1])
+        reading = read_square(square, remarks, values)
     except ValueError as fault:
         return _instead_of(fault, table, values)
     return _with_corner(reading, square, table, values)
 
 
-def read_square(square: Square, values: Values, remarks: Remarks) -> Reading:
+def read_square(square: Square, remarks: Remarks, values: Values) -> Reading:
     """The game in a square of cells."""
     payoffs = read_payoffs(square, remarks)
-    places = _parameters(square, values)
-    if (unused := [name for name in values.given if name not in places]) and values.missing is None:
-        raise _UnusedValue(f"The table has no parameter {quote(str(unused[0]))}.")
-    known = {name: values.given[name] for name in places if name in values.given}
-    unknown = [name for name in places if name not in known]
-    if unknown and values.missing is None:
-        i, j = places[unknown[0]]
-        raise ValueError(
-            f"{square.place(i, j)} holds {quote(square.cells[i][j])}, which is not a number. "
-            + _ask_for(unknown)
-        )
-    if values.missing is None or not unknown:
-        game = MatrixGame(payoffs, square.labels, parameters=known)
-    else:
+    places = _parameters(payoffs, values)
+    for name, (i, j) in places.items():
         try:
-            chosen = dict.fromkeys(unknown, values.missing)
-            game = MatrixGame(payoffs, square.labels, parameters=known | chosen)
+            checked_name(name)
+        except ValueError as error:
+            raise ValueError(f"{square.quoted(i, j)}, but {error}.") from None
+    if (unused := [name for name in values.given if name not in places]) and values.missing is None:
+        raise ValueError(f"The table has no parameter {quote(str(unused[0]))}.")
+    known = {name: values.given[name] for name in places if name in values.given}
+    chosen: dict[str, float] = {}
+    if unknown := [name for name in places if name not in known]:
+        if values.missing is None:
+            cell = square.quoted(*places[unknown[0]])
+            raise ValueError(f"{cell}, which is not a number. {_ask_for(unknown)}")
+        chosen = dict.fromkeys(unknown, values.missing)
+        try:
+            MatrixGame(payoffs, parameters=known | chosen)
         except ValueError:  # as for 1/(1-q) or 1/(a-b) with every value at 1
             chosen = {name: values.missing / (2 + i) for i, name in enumerate(unknown)}
-            game = MatrixGame(payoffs, square.labels, parameters=known | chosen)
         listed = ", ".join(f"{name} = {value:.3g}" for name, value in list(chosen.items())[:10])
         remarks.doubts.append(f"Letters were read as parameters, which start at {listed}.")
+    try:
+        game = MatrixGame(payoffs, square.labels, parameters=known | chosen)
+    except ValueError as error:
+        raise ValueError(f"The table gives no game: {error}.") from None
     return Reading(game, tuple(remarks.notes), tuple(remarks.doubts))
 
 
-class _UnusedValue(ValueError):
-    """A value was given for a parameter that this reading of the table does not have."""
-
-
-def _parameters(square: Square, values: Values) -> dict[str, tuple[int, int]]:
+def _parameters(cells: Sequence[Sequence[object]], values: Values) -> dict[str, tuple[int, int]]:
     """The names in the formulas, each with the first cell that holds it."""
-    formulas = [
-        (part, (i, j))
-        for i, row in enumerate(square.cells if square.formulas else ())
-        for j, cell in enumerate(row)
-        for part in halves(cell) or [cell]
-        if not is_payoff(part)
-    ]
+    formulas: dict[str, tuple[int, int]] = {}
+    for i, j in product(range(len(cells)), repeat=2):
+        if isinstance(cell := cells[i][j], str):
+            formulas.setdefault(cell, (i, j))
     # If r and c occur alone, then rc is their product.
-    letters = {name for text, _ in formulas for name in symbols(text) or () if len(name) == 1}
+    letters = {name for text in formulas for name in symbols(text) or () if len(name) == 1}
     known = letters | set(values.given)
     places: dict[str, tuple[int, int]] = {}
-    for text, place in formulas:
+    for text, place in formulas.items():
         for name in symbols(text, known) or ():
             places.setdefault(name, place)
     return places
@@ -110,25 +100,17 @@ def _ask_for(names: list[str]) -> str:
 def _instead_of(fault: ValueError, table: Table, values: Values) -> Reading:
     """Read with formulas what is no table of numbers."""
     if (symbolic := formula_square(table)) is None:
-        cells = (cell for row in table.rows for cell in row.texts)
-        if any(_ARITHMETIC.search(cell) and symbols(cell) for cell in islice(cells, 200)):
-            raise ValueError(
-                f"{fault} Formulas are read only if they fill a square, with at most one row and "
-                "one column of names."
-            ) from None
-        raise fault
+        raise ValueError(true_cause(table.rows, str(fault))) from None
     square, remarks = symbolic
-    names = list(_parameters(square, values))
-    if _may_be_names(square) and not set(names) <= set(values.given):
-        if values.missing is None:
-            raise ValueError(f"{fault} {_ask_for(names)}") from None
-        raise fault
+    names = list(_parameters(square.cells, values)) if _may_be_names(square) else []
+    if not set(names) <= set(values.given):
+        raise ValueError(f"{fault} {_ask_for(names)}" if values.missing is None else str(fault))
     headless = square.rows[0].number == table.rows[0].number
     if headless and square.labels and not (values.given or is_heading(square.labels[0])):
         remarks.doubts.append(
             f"{quote(square.labels[0])} and the cells below it were read as names."
         )
-    return read_square(square, values, remarks)
+    return read_square(square, remarks, values)
 
 
 def _may_be_names(square: Square) -> bool:
@@ -156,7 +138,7 @@ def _with_corner(reading: Reading, square: Square, table: Table, values: Values)
     if (symbolic := formula_square(table)) is None:
         return reading
     if signed or sorted(top) != sorted(square.labels):
-        return read_square(symbolic[0], values, symbolic[1])
+        return read_square(*symbolic, values)
     doubt = (
         f"Row {above[-1].number} and the first column were read as names, and {quote(corner)} "
         "was skipped. If they are payoffs, give the values of their parameters."

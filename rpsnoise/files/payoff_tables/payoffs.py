@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 from math import gcd
-from typing import NamedTuple
 
 from .cells import Notation, halves, is_number, quote
 from .rows import Remarks, Square
@@ -15,26 +15,24 @@ Payoffs = list[list[float | str]]
 _SLASHED = re.compile(r"([-−–+]?[\d.]{1,30}) ?/ ?([-−–+]?[\d.]{1,30})")
 
 
-class _Pairs(NamedTuple):
-    """The table, if every cell is taken as both players' payoffs."""
-
-    own: Payoffs
-    unmirrored: list[tuple[int, int]]
-    """The cells whose first payoff is not the second one of the cell across the diagonal."""
-
-
 def read_payoffs(square: Square, remarks: Remarks) -> Payoffs:
     """The row player's payoffs."""
     cells = [cell for row in square.cells for cell in row]
-    if (pairs := _pairs(square)) is not None:
+    if both := _both_players(square):
+        own, other = both
+        places = product(range(len(own)), repeat=2)
+        unmirrored = next(((i, j) for i, j in places if not _same(own[i][j], other[j][i])), None)
         numbers = all(is_number(cell) and not re.search(r"/ ?0$", cell) for cell in cells)
         if not numbers or (square.of_pairs and "," in cells[0]):
-            return _own_payoffs(square, pairs, remarks)
-        if not pairs.unmirrored and any(map(any, pairs.own)):
+            if unmirrored:
+                raise _not_symmetric(square, *unmirrored)
+            remarks.notes.append("Each cell held both players' payoffs; the first were taken.")
+            return own
+        if not unmirrored and any(map(any, own)):
             raise ValueError(
-                f"{square.place(0, 0)} holds {quote(cells[0])}, and the table is ambiguous: its "
-                f"cells may be {'decimals' if ',' in cells[0] else 'fractions'} or both players' "
-                "payoffs. Write decimals with a point, or pairs in brackets as (3, 0)."
+                f"{square.quoted(0, 0)}, and the table is ambiguous: its cells may be "
+                f"{'decimals' if ',' in cells[0] else 'fractions'} or both players' payoffs. "
+                "Write decimals with a point, or pairs in brackets as (3, 0)."
             )
     notation = Notation(cells, square.semicolons, square.formulas)
     payoffs = _values(square, square.cells, notation)
@@ -48,9 +46,10 @@ def read_payoffs(square: Square, remarks: Remarks) -> Payoffs:
 
 def _values(square: Square, texts: list[list[str]], notation: Notation) -> Payoffs:
     payoffs: Payoffs = [[] for _ in texts]
+    payoff = cache(notation.payoff)  # parsing is slow, and large tables repeat their formulas
     for i, j in product(range(len(texts)), repeat=2):
         try:
-            payoffs[i].append(notation.payoff(texts[i][j]))
+            payoffs[i].append(payoff(texts[i][j]))
         except ValueError as error:
             raise ValueError(f"{square.place(i, j)} {error}.") from None
     return payoffs
@@ -63,36 +62,28 @@ def _split(cell: str, formulas: bool) -> Sequence[str]:
     return both if formulas or all(map(is_number, both)) else ()
 
 
-def _pairs(square: Square) -> _Pairs | None:
+def _both_players(square: Square) -> list[Payoffs]:
+    """The first and the second payoffs, if every cell can be taken as a pair."""
     split = [[_split(cell, square.formulas) for cell in row] for row in square.cells]
     slashes = {_SLASHED.fullmatch(cell) is None for row in square.cells for cell in row}
     if len(slashes) > 1 or not all(map(all, split)):
-        return None
+        return []
     notation = Notation(formulas=square.formulas)
-    own, other = (
-        _values(square, [[both[player] for both in row] for row in split], notation)
-        for player in (0, 1)
-    )
-    places = product(range(len(own)), repeat=2)
-    return _Pairs(own, [(i, j) for i, j in places if not _same(own[i][j], other[j][i])])
+    return [_values(square, [[pair[k] for pair in row] for row in split], notation) for k in (0, 1)]
 
 
 def _same(one: float | str, other: float | str) -> bool:
     return one == other or str(one).replace(" ", "") == str(other).replace(" ", "")
 
 
-def _own_payoffs(square: Square, pairs: _Pairs, remarks: Remarks) -> Payoffs:
-    if not pairs.unmirrored:
-        remarks.notes.append("Each cell held both players' payoffs; the first were taken.")
-        return pairs.own
-    i, j = pairs.unmirrored[0]
+def _not_symmetric(square: Square, i: int, j: int) -> ValueError:
     if i == j:
         fault = "though both players are of the same type there"
     else:
         fault = f"and {square.place(j, i).lower()} is not its mirror image"
-    raise ValueError(
-        f"{square.place(i, j)} holds {quote(square.cells[i][j])}, {fault}, so the game is not "
-        "symmetric. One population plays a symmetric game: give the row player's payoffs alone."
+    return ValueError(
+        f"{square.quoted(i, j)}, {fault}, so the game is not symmetric. "
+        "One population plays a symmetric game: give the row player's payoffs alone."
     )
 
 

@@ -2,23 +2,20 @@
 
 import math
 import re
-from typing import NamedTuple
 
 from .cells import quote
 from .names import match_names
 from .rows import Remarks, Row, Square, make_row, make_rows
 
 _CODE = re.compile(r"""("[^"\n]*+"|'[^'\n]*+')|#.*|^```.*""", re.MULTILINE)
-_ASSIGNMENT = re.compile(r"\s*+[\w.]++\s*+(?:<-|=)")
+_ASSIGNMENT = re.compile(r"\A[\w.]++\s*+(?:<-|=)\s*+")
 _CALL = re.compile(r"([\w.]++)\s*+\((.*)\)", re.DOTALL)
 _KEYWORD = re.compile(r"""([\w.]++|"[^"]*+"|'[^']*+'|`[^`]*+`)\s*+=(.*)""", re.DOTALL)
 _MATRIX_ARGUMENTS = "data", "nrow", "ncol", "byrow", "dimnames"
-_TRUTH = {"TRUE": True, "T": True, "FALSE": False, "F": False}
+_TRUTH = {"TRUE": True, "T": True, "FALSE": False, "F": False, "1": True, "0": False}
 
-
-class _Argument(NamedTuple):
-    keyword: str
-    text: str
+_Argument = tuple[str, str]
+"""Its keyword, which may be empty, and its text."""
 
 
 def is_r_code(text: str) -> bool:
@@ -28,9 +25,10 @@ def is_r_code(text: str) -> bool:
 
 def r_square(text: str, remarks: Remarks) -> Square:
     """The cells of the matrix. R fills it column by column, unless `byrow` is true."""
-    code = _CODE.sub(lambda found: found[1] or "", text)
-    assignment = _ASSIGNMENT.match(code)
-    code = code[assignment.end() if assignment else 0 :].strip().removesuffix(";")
+    code = _CODE.sub(lambda found: found[1] or "", text).strip().removesuffix(";")
+    if code.startswith("(") and code.endswith(")"):  # which makes R print what it assigns
+        code = code[1:-1].strip()
+    code = _ASSIGNMENT.sub("", code)
     if code.startswith("matrix"):
         lines, side, top = _matrix(_arguments(code, "matrix"))
     else:
@@ -46,7 +44,7 @@ def r_square(text: str, remarks: Remarks) -> Square:
     if side:  # column 0 holds the names, so that messages count the columns as R does
         body = [Row(r.number, {0: name, **r.cells}) for name, r in zip(side, body, strict=True)]
     header = next(iter(make_rows([top])), None)
-    return match_names(header, body, list(range(1, d + 1)), 0 if side else None, remarks)
+    return match_names(header, Square(body, list(range(1, d + 1))), 0 if side else None, remarks)
 
 
 def _matrix(arguments: list[_Argument]) -> tuple[list[list[str]], list[str], list[str]]:
@@ -71,7 +69,7 @@ def _matrix(arguments: list[_Argument]) -> tuple[list[list[str]], list[str], lis
     if (by_row := given.get("byrow", "FALSE")) not in _TRUTH:
         raise _not_plain(by_row)
     lines = [cells[i * d : (i + 1) * d] for i in range(d)]
-    dimnames = _arguments(given["dimnames"], "list") if "dimnames" in given else []
+    dimnames = _arguments(given.get("dimnames", "NULL"), "list")
     side, top, *_ = [_names(text) for _, text in dimnames] + [[], []]
     return lines if _TRUTH[by_row] else _transposed(lines), side, top
 
@@ -94,6 +92,8 @@ def _bound(vectors: list[_Argument]) -> tuple[list[list[str]], list[str], list[s
 
 def _arguments(code: str, function: str) -> list[_Argument]:
     """The arguments of a call of this function, which must be all of the code."""
+    if code == "NULL":
+        return []
     call = _CALL.fullmatch(code)
     if call is None or call[1] != function:
         raise _not_plain(code)
@@ -108,13 +108,11 @@ def _arguments(code: str, function: str) -> list[_Argument]:
     if depth:
         raise ValueError("The brackets do not match: a closing “)” is missing.")
     named = [(_KEYWORD.fullmatch(piece), piece) for piece in pieces]
-    return [
-        _Argument(m[1].strip("\"'`"), m[2].strip()) if m else _Argument("", p) for m, p in named
-    ]
+    return [(m[1].strip("\"'`"), m[2].strip()) if m else ("", piece) for m, piece in named]
 
 
 def _names(code: str) -> list[str]:
-    texts = [] if code == "NULL" else [text for _, text in _arguments(code, "c")]
+    texts = [text for _, text in _arguments(code, "c")]
     if unquoted := [text for text in texts if not text.startswith(('"', "'"))]:
         raise _not_plain(unquoted[0])
     return [text[1:-1].strip() for text in texts]

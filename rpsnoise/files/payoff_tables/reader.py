@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from ...model.games.kinds import MatrixGame
+from ...model.inputs.parameters import checked_parameters
 from ...runtime.control import warn
 from ...runtime.warning_classes import InputWarning
 from .cells import is_number, quote, tidy
@@ -28,6 +29,13 @@ _MARKED = (  # UTF-32 first: its mark starts like that of UTF-16
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "UTF-16"),
     ((codecs.BOM_UTF8,), "UTF-8"),
 )
+_NO_TABLES = {
+    r"%PDF-": "This is a PDF file: copy the table from it, and paste that.",
+    r"\{\\rtf": "This is formatted text (RTF): save it as plain text.",
+    r"(?i)\s*+<(?:!doctype|html|table|\?xml)": "This is HTML or XML: copy the table that it shows.",
+    r'(?s)\s*+\{.*"rpsnoise scenario"': "This is a scenario file: open it with “Open scenario”.",
+    r"[^\0]*+\0": "This is not a table of text: give CSV, plain text, xlsx, ods or npy.",
+}
 _PIECE = re.compile(r"[^\s,;|&\[\]{}()]+|[\[{(]")
 
 
@@ -128,7 +136,40 @@ def read_text(
 
     With `missing`, parameters without a value get that one, and unused values are ignored.
     """
-    return _read_text(text, _values(parameters, missing))
+    values = Values(checked_parameters(parameters), missing)
+    _check_size(len(text))
+    text = re.sub("\r\n?|[\v\f\x85\u2028\u2029]", "\n", tidy(text))
+    for start, cause in _NO_TABLES.items():
+        if re.match(start, text):
+            raise ValueError(cause)
+    if (
+        text.count("\n") > _MOST_LINES
+        or sum(map(text.count, ",;|&\t)]}")) > 3 * MOST_CELLS  # empty cells cost time too
+        or any(islice(_PIECE.finditer(text), MOST_CELLS, None))
+    ):
+        raise ValueError(
+            f"The table is too large: the limit is {MOST_CELLS:,} cells and {_MOST_LINES:,} lines."
+        )
+    text, remarks = without_prompts(text), Remarks()
+    if is_gambit(text):
+        return read_square(gambit_square(text, remarks), remarks, values)
+    if is_latex(text):
+        return read_table(split_latex(text), values)
+    if is_r_code(text):
+        return read_square(r_square(text, remarks)._replace(formulas=True), remarks, values)
+    table, *rivals = split_literal(text) if is_literal(text) else split_text(text)
+    reading = read_table(table, values)
+    for rival in rivals:
+        try:
+            other = read_table(rival, values)
+        except ValueError:
+            continue
+        if other.game.matrix.tolist() != reading.game.matrix.tolist():
+            raise ValueError(
+                "The table is ambiguous: its commas may separate cells or mark decimals. "
+                "Separate the cells with semicolons."
+            )
+    return reading
 
 
 def read_bytes(
@@ -136,15 +177,15 @@ def read_bytes(
 ) -> Reading:
     """Like `read_text`, for the content of a file."""
     _check_size(len(data))
-    values = _values(parameters, missing)
+    values = Values(checked_parameters(parameters), missing)
     if data.startswith(ZIP_MARKS):
         return read_workbook(data, lambda rows: _read_sheet(rows, values))
     if data.startswith(NPY_MARK):
-        return read_square(npy_square(data), values, Remarks())
+        return read_square(npy_square(data), Remarks(), values)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("This is an old xls file, or it has a password: save it as xlsx or CSV.")
     text, guess = _decode(data)
-    reading = _read_text(text, values)
+    reading = read_text(text, *values)
     unsure = [name for name in reading.game.labels if not name.isascii()]
     if not (guess and unsure):
         return reading
@@ -162,51 +203,10 @@ def _announced(reading: Reading) -> MatrixGame:
     return reading.game
 
 
-def _values(parameters: Mapping[str, float] | None, missing: float | None) -> Values:
-    if parameters is not None and not hasattr(parameters, "items"):
-        raise TypeError(f'parameters must be a dict such as {{"b": 3}}, not {parameters!r:.80}')
-    return Values({} if parameters is None else dict(parameters.items()), missing)
-
-
-def _read_text(text: str, values: Values) -> Reading:
-    _check_size(len(text))
-    text = re.sub("\r\n?|[\v\f\x85\u2028\u2029]", "\n", tidy(text))
-    if "\0" in text:
-        raise ValueError("This is not a table of text: give CSV, plain text, xlsx, ods or npy.")
-    if (
-        text.count("\n") > _MOST_LINES
-        or sum(map(text.count, ",;|&\t)]}")) > 3 * MOST_CELLS  # empty cells cost time too
-        or any(islice(_PIECE.finditer(text), MOST_CELLS, None))
-    ):
-        raise ValueError(
-            f"The table is too large: the limit is {MOST_CELLS:,} cells and {_MOST_LINES:,} lines."
-        )
-    text, remarks = without_prompts(text), Remarks()
-    if is_gambit(text):
-        return read_square(gambit_square(text, remarks), values, remarks)
-    if is_latex(text):
-        return read_table(split_latex(text), values)
-    if is_r_code(text):
-        return read_square(r_square(text, remarks)._replace(formulas=True), values, remarks)
-    table, *rivals = split_literal(text) if is_literal(text) else split_text(text)
-    reading = read_table(table, values)
-    for rival in rivals:
-        try:
-            other = read_table(rival, values)
-        except ValueError:
-            continue
-        if other.game.matrix.tolist() != reading.game.matrix.tolist():
-            raise ValueError(
-                "The table is ambiguous: its commas may separate cells or mark decimals. "
-                "Separate the cells with semicolons."
-            )
-    return reading
-
-
 def _read_sheet(rows: list[Row], values: Values) -> Reading:
     if all(len(row.cells) == 1 for row in rows) and not is_number(rows[-1].text):
         # A CSV file that was opened with the wrong separator.
-        return _read_text("\n".join(row.text for row in rows), values)
+        return read_text("\n".join(row.text for row in rows), *values)
     return read_table(Table(rows), values)
 
 

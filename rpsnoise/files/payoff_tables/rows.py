@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .cells import is_number, is_word
+from .cells import is_number, is_word, quote
 
 MOST_CELLS = 200_000
 
@@ -53,7 +53,7 @@ class Square(NamedTuple):
 
     rows: list[Row]
     columns: list[int]
-    labels: list[str] | None
+    labels: list[str] | None = None
     semicolons: bool = False
     """Whether semicolons separate the cells, as in countries that write 1.250 for 1250."""
     formulas: bool = False
@@ -68,6 +68,10 @@ class Square(NamedTuple):
     def place(self, i: int, j: int) -> str:
         """Where the payoff of type i against type j stands in the user's table."""
         return f"Row {self.rows[i].number}, column {self.columns[j]}"
+
+    def quoted(self, i: int, j: int) -> str:
+        """The start of a sentence on that payoff, with its place and its text."""
+        return f"{self.place(i, j)} holds {quote(self.rows[i].cells[self.columns[j]])}"
 
 
 @dataclass

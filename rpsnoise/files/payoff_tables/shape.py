@@ -1,20 +1,45 @@
 """Why a table's payoffs do not form a square."""
 
+import re
 from collections import Counter
+from itertools import product
 
-from .cells import Notation, is_payoff, quote
+from .cells import UNCALCULATED, Notation, is_payoff, is_word, quote, symbols
 from .rows import Row, counts
 
+ONE_ROW_A_TYPE = "A game needs a row and a column for each type, as DataFrame.pivot makes them."
+_ARITHMETIC = re.compile(r"[-+*/] ?[^\W\d]\b|\b[^\W\d] ?[-+*/]|\\frac")
+"""A sign beside a single letter, which a name seldom has."""
 
-def check_complete(body: list[Row]) -> None:
-    """Refuse a table that NumPy or pandas shortened for printing."""
-    for row in body:
-        for column, cell in row.cells.items():
-            if cell in ("...", "…", "⋯", "⋮"):
-                raise ValueError(
-                    f"Row {row.number}, column {column} holds {quote(cell)}, which stands for "
-                    "payoffs that were left out: print or save the whole table."
-                )
+
+def true_cause(rows: list[Row], fault: str) -> str:
+    """Why a table is no game. `fault` was found by taking it for numbers, which can mislead."""
+    cells = [(row.number, column, cell) for row in rows for column, cell in row.cells.items()]
+    for number, column, cell in cells:
+        if re.match(r"=[^=]", cell):
+            return f"Row {number}, column {column} holds {quote(cell)}, which {UNCALCULATED}."
+    if lists_matches(rows):
+        return f"The table seems to list one match in each row. {ONE_ROW_A_TYPE}"
+    formulas = [cell for *_, cell in cells[:200] if _ARITHMETIC.search(cell) and symbols(cell)]
+    if not formulas:
+        return fault
+    if not set(formulas) <= {*rows[0].texts, *(row.texts[0] for row in rows)}:  # so not names
+        fault = f"The table holds formulas such as {quote(formulas[0])}."
+    return (
+        f"{fault} Formulas are read only if they fill a square, with at most one row and one "
+        "column of names, and no column of notes."
+    )
+
+
+def lists_matches(rows: list[Row]) -> bool:
+    """Whether the rows start with two types that meet, as in C, D, 0."""
+    pairs = [(*row.texts[:2],) for row in rows if len(row.cells) > 2 and is_payoff(row.texts[-1])]
+    own = list(dict.fromkeys(pair[0] for pair in pairs))
+    if not 1 < len(own) < len(pairs) == len(set(pairs)):
+        return False
+    named = all(is_word(name) for pair in pairs for name in pair)
+    in_order = len(own) ** 2 == len(pairs) and pairs == list(product(own, own))
+    return in_order or (named and any(other in own for _, other in pairs))
 
 
 def check_shape(
@@ -45,7 +70,7 @@ def check_shape(
     if d > len(columns) and len(gaps) == d - len(columns):
         raise ValueError(f"Row {body[0].number}, column {gaps[0]} is empty, as is all below it.")
     hint = _cut_hint(body[0]) if len(columns) > d > 1 else ""
-    if d == len(columns) + 1 and header is None and counts(body[0].texts[-len(columns) :]):
+    if d == len(columns) + 1 and header is None and counts(body[0].texts):
         hint = f" If row {body[0].number} only numbers the columns, as pandas does, delete it."
     elif d + 1 == len(columns) and counts([row.texts[0] for row in body]):
         hint = f" If column {columns[0]} only numbers the rows, delete it."

@@ -26,9 +26,9 @@ def formula_square(table: Table) -> tuple[Square, Remarks] | None:
         others = [cell for cell in cells if not is_payoff(cell)]
         sample = others[:_SAMPLE]
         if sample and 2 * sum(map(_is_formula, sample)) >= len(sample):
-            if sum(map(len, others)) > _MOST_CHARACTERS:
+            if sum(map(len, set(others))) > _MOST_CHARACTERS:
                 raise ValueError(
-                    f"The table is too large: its formulas may have {_MOST_CHARACTERS:,} "
+                    f"The table is too large: its different formulas may have {_MOST_CHARACTERS:,} "
                     "characters together."
                 )
             remarks = Remarks()
@@ -52,14 +52,16 @@ def _bottom_right(table: Table) -> tuple[list[Row], list[int]]:
     columns = list(rows[-1].cells) if rows else []
     block = list(takewhile(lambda row: list(row.cells) == columns, reversed(rows)))[::-1]
     d = min(len(block), len(columns))
-    if len(block) == len(columns) > 2 and _names_repeat(block, 0) == d - 1:
+    top = block[0].texts if len(block) > 2 else []
+    if len(top) == len(block) > 0 and _names_repeat(block, 0) == d - 1:
         d -= 1
-    elif len(block) > 2 and _has_names_on_two_sides(block):
-        return [], []  # they do not frame a square
+    elif all(map(str.isalpha, top)) and any(_names_repeat(block, j) for j in range(len(top))):
+        return [], []  # names on two sides that do not frame a square
     if not 2 <= d <= MOST_TYPES or max(len(block), len(columns)) > d + 1:
         return [], []
-    if any(is_payoff(row.texts[-1]) for row in rows[-d - 1 : -d]):
-        return [], []  # the row above the square is payoffs too
+    for above in rows[-d - 1 : -d]:
+        if is_payoff(above.texts[-1]) or list(above.cells) == columns[-d + 1 :]:
+            return [], []  # that row is payoffs too, or its empty corner stands over names
     return block[-d:], columns[-d:]
 
 
@@ -70,11 +72,6 @@ def _names_repeat(block: list[Row], column: int) -> int:
     if not is_heading(block[0].texts[column]):
         return 0
     return len(side.intersection(top[:column] + top[column + 1 :]))
-
-
-def _has_names_on_two_sides(block: list[Row]) -> bool:
-    top = block[0].texts
-    return all(map(str.isalpha, top)) and any(_names_repeat(block, j) for j in range(len(top)))
 
 
 def _is_title(row: Row) -> bool:

@@ -1,5 +1,7 @@
 """The one game of a workbook, xlsx or ods, which may have several sheets."""
 
+import io
+import warnings
 import zipfile
 from collections.abc import Callable
 
@@ -7,16 +9,19 @@ from .cells import is_payoff, quote
 from .ods import ods_sheets
 from .parameters import Reading
 from .rows import Row
-from .sheets import Refused, Sheet, unpacked
+from .sheets import Refused, Sheet
 from .xlsx import xlsx_sheets
 
 ZIP_MARKS = b"PK\x03\x04", b"PK\x05\x06"
+MOST_UNPACKED = 20_000_000  # bytes
+_MOST_PARTS = 1000
 
 
 def read_workbook(data: bytes, read_rows: Callable[[list[Row]], Reading]) -> Reading:
     """Read every sheet with `read_rows`. A faulty table on the active one is never passed over."""
     sheets = _sheets(data)
-    with_numbers = {sheet.name for sheet in sheets if _holds_numbers(sheet)}
+    cells = {sheet.name: [cell for row in sheet.rows for cell in row.texts] for sheet in sheets}
+    with_numbers = {name for name, texts in cells.items() if sum(map(is_payoff, texts)) > 2}
     readings, faults = {}, {}
     for sheet in sheets:
         if sheet.name in with_numbers or sheet.active or not with_numbers:
@@ -36,20 +41,17 @@ def read_workbook(data: bytes, read_rows: Callable[[list[Row]], Reading]) -> Rea
     if not readings:
         raise ValueError("The workbook is empty.")
     name, reading = next(iter(readings.items()))
+    doubts = next(sheet.doubts for sheet in sheets if sheet.name == name)
     if skipped := [sheet.name for sheet in sheets if sheet.name not in readings]:
-        doubt = f"The game is from the sheet {quote(name)}; {quote(skipped[0])} was skipped."
-        return reading._replace(doubts=(doubt, *reading.doubts))
-    return reading
-
-
-def _holds_numbers(sheet: Sheet) -> bool:
-    return sum(is_payoff(cell) for row in sheet.rows for cell in row.texts) > 2
+        doubts += (f"The game is from the sheet {quote(name)}; {quote(skipped[0])} was skipped.",)
+    return reading._replace(doubts=doubts + reading.doubts)
 
 
 def _sheets(data: bytes) -> list[Sheet]:
     try:
-        file = unpacked(data)
-        with zipfile.ZipFile(file) as archive:
+        file = _unpacked(data)
+        with zipfile.ZipFile(file) as archive, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
             names = archive.namelist()
             if names and all(name.endswith(".npy") for name in names):
                 raise Refused("This is an npz archive: save the one matrix with numpy.save.")
@@ -60,3 +62,21 @@ def _sheets(data: bytes) -> list[Sheet]:
         raise ValueError(
             "The file is damaged or not a workbook: save it again as xlsx, ods or CSV."
         ) from error
+
+
+def _unpacked(data: bytes) -> io.BytesIO:
+    """A copy without compression, so that a part cannot unpack beyond the size it declares."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(copy, "w") as target:
+        parts = source.infolist()
+        if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > MOST_UNPACKED:
+            raise Refused(
+                f"The workbook is too large: it unpacks to more than {MOST_UNPACKED // 10**6} MB "
+                f"or {_MOST_PARTS} parts. Copy the game into a new one."
+            )
+        for part in {part.filename: part for part in parts}.values():
+            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile("workbooks allow no other compression")
+            with source.open(part) as stream:
+                target.writestr(part.filename, stream.read(part.file_size))
+    return copy

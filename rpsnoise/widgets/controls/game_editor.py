@@ -176,7 +176,7 @@ class GameEditor(ipw.VBox):
             try:
                 game = _rewritten(game, cells, game.labels)
             except ValueError as error:
-                self._faults[place] = f"cannot be used: {error}"
+                self._faults[place] = f"holds {quote(draft.strip())}, but {error}"
         if labels != list(game.labels):
             game = _rewritten(game, game.cells, labels)
         self._drafts = {

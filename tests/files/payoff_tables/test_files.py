@@ -7,12 +7,13 @@ import tracemalloc
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 
 from rpsnoise.files.payoff_tables.reader import MOST_BYTES, read_bytes, read_game
-from rpsnoise.files.payoff_tables.sheets import MOST_UNPACKED
+from rpsnoise.files.payoff_tables.workbook import MOST_UNPACKED
 from rpsnoise.model.games.kinds import MatrixGame
+
+from .forms import ods, ods_cell, ods_row, saved, workbook
 
 A = [[3, -1], [0.5, 2]]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -22,24 +23,13 @@ def table(names):
     return ";{0};{1}\r\n{0};3;–1\r\n{1};\xa00,5;2\r\n".format(*names)
 
 
-def workbook(*sheets, change=lambda book: None):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for i, rows in enumerate(sheets):
-        sheet = book.create_sheet(f"Other {i}") if i else book.active
-        for row in rows:
-            sheet.append(row)
-    change(book)
-    book.save(file)
-    return file.getvalue()
-
-
-def rewritten(data, pattern, replacement):
-    """The workbook with a change in its first sheet's XML that openpyxl would not write."""
+def rewritten(data, pattern, replacement, changed=SHEET):
+    """The workbook with a change in its XML that openpyxl would not write."""
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w", 8) as new:
         for name in old.namelist():
             part = old.read(name)
-            if name == SHEET:
+            if name == changed:
                 part, changes = re.subn(pattern, replacement, part)
                 assert changes
             new.writestr(name, part)
@@ -76,6 +66,10 @@ def test_payoffs_do_not_depend_on_the_code_page(page):
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old xls"),
         (b"PK\x03\x04 and no more", "damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
+        (b"%PDF-1.4\n%\xe2\xe3\n1 0 obj\n<< >>\nendobj\n2 0 obj\n", "PDF"),
+        (b"{\\rtf1\\ansi 1 2\\par 3 4}", "RTF"),
+        (b"<!DOCTYPE html>\n<table><tr><td>1</td><td>2</td></tr></table>", "HTML"),
+        (b'{"version": 2, "format": "rpsnoise scenario", "N": 5}', "Open scenario"),
         ("1 2\n3 45".encode("utf-16")[:-1], "damaged"),
     ],
 )
@@ -101,6 +95,35 @@ def test_a_formula_gives_its_saved_value_or_a_message():
         read_bytes(data)
     saved = rewritten(data, rb"</f><v ?/>|</f><v></v>", b"</f><v>0.5</v>")
     assert read_bytes(saved).game == MatrixGame(A)
+
+
+def with_results(rows, results, pending):
+    """A workbook with these saved results. XlsxWriter marks the calculation as pending."""
+    left = iter(results)
+    data = rewritten(
+        workbook(rows), rb"</f><v ?/>|</f><v></v>", lambda _: b"</f><v>%g</v>" % next(left)
+    )
+    mark = b'<calcPr fullCalcOnLoad="1"/>' if pending else b"<calcPr/>"
+    return rewritten(data, rb"<calcPr[^>]*>", mark, "xl/workbook.xml")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [[["=(2-3)/2", 2], [0, "=2/2"]], [["=E1-E2", "=E1"], ["=E2", "=E1/2"]]],
+    ids=["some", "all"],
+)
+def test_the_zeros_that_pandas_saves_for_formulas_are_no_payoffs(rows):
+    with pytest.raises(ValueError, match=r"Row 1, column 1 holds “=.*never calculated"):
+        read_bytes(with_results(rows, [0] * 4, pending=True))
+
+
+def test_saved_results_are_read_and_a_zero_is_doubted_only_if_it_may_stand_in():
+    rows = [["=1+2", "=1-1"], [5, 1]]
+    for results, pending in ([0, 0], False), ([3, 0], False), ([3, 2], True):
+        expected = MatrixGame([results, [5, 1]])
+        assert read_bytes(with_results(rows, results, pending)) == (expected, (), ())
+    game, _, (doubt,) = read_bytes(with_results(rows, [3, 0], pending=True))
+    assert game == MatrixGame([[3, 0], [5, 1]]) and "never have been calculated" in doubt
 
 
 @pytest.mark.parametrize(
@@ -162,38 +185,6 @@ def test_a_workbook_that_unpacks_huge_is_not_unpacked():
         tracemalloc.stop()
 
 
-def ods(*tables, styles=""):
-    """An OpenDocument file from the XML of its sheets' rows."""
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text", "style")
-    )
-    sheets = "".join(
-        f'<table:table table:name="S{i}" table:style-name="s{i}">{rows}</table:table>'
-        for i, rows in enumerate(tables)
-    )
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr(
-            "content.xml",
-            f"<office:document-content {spaces}>{styles}<office:body><office:spreadsheet>{sheets}"
-            "</office:spreadsheet></office:body></office:document-content>",
-        )
-    return file.getvalue()
-
-
-def ods_row(*cells, repeated=1):
-    inner = "".join(cells)
-    return f'<table:table-row table:number-rows-repeated="{repeated}">{inner}</table:table-row>'
-
-
-def ods_cell(shown="", value=None, repeated=1, tag="table:table-cell"):
-    stored = "" if value is None else f' office:value="{value}"'
-    repeats = f'table:number-columns-repeated="{repeated}"'
-    return f"<{tag} {repeats}{stored}><text:p>{shown}</text:p></{tag}>"
-
-
 def test_an_ods_file_gives_stored_values_and_expands_repeats():
     padding = ods_cell(repeated=16_000)
     rows = (
@@ -226,11 +217,6 @@ def test_a_faulty_ods_file(row, message):
         read_bytes(ods(ods_row(ods_cell("1", 1, repeated=2)) + row))
 
 
-def saved(array, save=np.save):
-    save(file := io.BytesIO(), array)
-    return file.getvalue()
-
-
 @pytest.mark.parametrize("dtype", ["<f8", ">f8", "f4", "i2"])
 @pytest.mark.parametrize("order", "CF")
 def test_an_npy_file(dtype, order):
@@ -244,7 +230,7 @@ def test_an_npy_file(dtype, order):
         (saved(np.array(A, object)), "type object"),
         (saved(np.array(A, complex)), "type complex"),
         (saved(np.ones((2, 2, 2))), r"shape \(2, 2, 2\)"),
-        (saved(np.ones((2, 2))).replace(b"(2, 2), }" + b" " * 10, b"(999999, 999999), }"), "shape"),
+        (saved(A).replace(b"(2, 2), }" + b" " * 10, b"(999999, 999999), }"), "damaged"),
         (saved([[1, np.nan], [2, 3]]), "Row 1, column 2 .*finite"),
         (saved(A)[:-1], "damaged"),
         (saved(A)[:20], "damaged"),

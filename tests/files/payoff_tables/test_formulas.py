@@ -1,15 +1,12 @@
 """Tables with letters: the letters become parameters, and are never mistaken for names."""
 
-import random
-
 import numpy as np
 import pytest
 
+from rpsnoise.files.payoff_tables import cells
 from rpsnoise.files.payoff_tables.cells import parse_cell
-from rpsnoise.files.payoff_tables.reader import parse_game, read_bytes, read_text
+from rpsnoise.files.payoff_tables.reader import parse_game, read_text
 from rpsnoise.model.games.kinds import MatrixGame, rock_scissors_paper
-
-from .test_properties import TABLES, with_names, workbook
 
 PAPER = r"""\begin{equation}
 \label{eq:Mmatrix}
@@ -47,6 +44,7 @@ def test_the_papers_matrix(s):
         ("[b-c -c; b 0]", *DONATION, None),
         ("b - c   -c\nb        0", *DONATION, None),
         ("b-c, -c\nb, 0", *DONATION, None),
+        (";C;D\nC;b-0,5c;-c\nD;b;0,25", DONATION[0], [[2.5, -1], [3, 0.25]], CD),
         ("C: b-c, -c\nD: b, 0", *DONATION, CD),
         ("rbind(C = c(b - c, -c), D = c(b, 0))", *DONATION, CD),
         ("| | C | D |\n|-|-|-|\n| C | $b-c$ | $-c$ |\n| D | $b$ | 0 |", *DONATION, CD),
@@ -111,6 +109,11 @@ def test_a_page_reads_a_game_before_it_has_values():
         ("me,Left,Right\nUp,1,2\nDown,3,4", "same names"),
         ("[[a, b+*c], [1, 2]]", r"Row 1, column 2 holds “b\+\*c”.*formula"),
         ("type,C,D,Remarks\nC,b-c,-c,checked\nD,b,0,checked", "fill a square"),
+        (",C,D,note\nC,b-c,-c,is kind\nD,b,0,is not", "^The table holds formulas.*of notes"),
+        (",L,R\nA,1,2\nB,3,4\nC,5,6", "3 rows and 2 columns"),
+        ("b;1,250c\n0;b-c", "Row 1, column 2"),
+        ("0 b/N\n1 2", r"^Row 1, column 2 holds “b/N”, but .* called N.* N_0\.$"),
+        ("0 1/(b-b)\n1 2", r"^The table .* divides by zero.*\.$"),
         ("type,C\nC,b-c\nD,b", "fill a square"),
         ("D,C,type\n-c,b-c,C\n0,b,D", "fill a square"),
         ("a;2-Jan\nb-1;4", "Row 1, column 2 .*date"),
@@ -126,16 +129,14 @@ def test_refused_even_with_values_for_every_letter(text, message):
         read_text(text, missing=1.0)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("form", [*TABLES, "xlsx"])
-def test_random_tables_of_formulas_read_back(form):
-    rng, values = random.Random(form), {"a": 2.0, "b": -3.0}
-    cells = {"a": 2, "-b": 3, "2a": 4, "a+b": -1, "(1+a)/3": 1, "0": 0, "1.5": 1.5, "-7": -7}
-    for _ in range(10 if form == "xlsx" else 60):
-        d = rng.choice([2, 3, 4])
-        texts = [rng.choices(list(cells), k=d) for _ in range(d)]
-        texts[-1][-1] = "a*b/b"
-        matrix = [[cells.get(text, 2) for text in row] for row in texts]
-        rows, labels = with_names(rng, texts, rng.sample(["Hawk", "C", "D", "Tit for tat"], d))
-        data = workbook(rows) if form == "xlsx" else TABLES[form](rows).encode()
-        assert read_bytes(data, values).game == MatrixGame(matrix, labels), rows
+def test_no_value_is_asked_for_a_name_that_cannot_have_one():
+    with pytest.raises(ValueError, match="cannot be called N"):
+        parse_game("0 1/N\n1 2")
+
+
+def test_a_large_table_parses_each_formula_only_a_few_times(monkeypatch):
+    parsed, parse = [], cells.parse_formula
+    monkeypatch.setattr(cells, "parse_formula", lambda *args: parsed.append(1) or parse(*args))
+    game = parse_game(("b-c,b/2," * 100 + "\n") * 200, DONATION[0])
+    assert game.matrix.tolist() == [[2, 1.5] * 100] * 200
+    assert len(parsed) < 1000

@@ -1,244 +1,210 @@
-"""Seeded random games in every form, with and without faults, and random text."""
+"""A game that is written in any form reads back, and a damaged table raises only ValueError."""
 
-import csv
 import io
-import random
-from fractions import Fraction
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from rpsnoise.files.payoff_tables.reader import parse_game, read_bytes, read_text
 from rpsnoise.model.games.kinds import MatrixGame
 
-NAMES = ["Rock", "Paper", "Tit for tat", "All D", "Größe", "Café", "C", "D", "S1", "<b>", "x'"]
-AWKWARD_NAMES = ["NaN", "=1+1", "a, b", "a; b", 'say "no"', "Type 7", "50%", "(x)", "#1 fan"]
-TITLES = ["Payoff matrix", "Table 2: payoffs, week 3", "Our game (2024)", "s = 1.4"]
+from ..damage import PIECES, damaged, damaged_inside
+from .forms import (
+    AWKWARD_NAMES,
+    CSV,
+    LITERALS,
+    NAMES,
+    SPELLINGS,
+    TABLES,
+    TITLES,
+    games,
+    nfg,
+    ods_table,
+    saved,
+    squares,
+    with_names,
+    workbook,
+)
+
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+FORMULAS = {"a": 2, "-b": 3, "2a": 4, "a+b": -1, "(1+a)/3": 1, "0": 0, "1.5": 1.5, "-7": -7}
+"""With their values at a = 2 and b = -3."""
 
 
-def random_game(rng, names=NAMES):
-    """Payoffs as exact fractions. None has three decimals, which can be ambiguous."""
-    d = rng.choice([2, 2, 3, 3, 4, 7])
-    size, denominator = rng.choice([(2, 1), (9, 1), (9, 2), (5000, 1), (400, 4), (9999, 100)])
-    matrix = [[Fraction(rng.randint(-size, size), denominator) for _ in range(d)] for _ in range(d)]
-    first = rng.choice(NAMES)  # a column of nothing but NaN and =1+1 is not names
-    return matrix, [first, *rng.sample([name for name in names if name != first], d - 1)]
+def one(data, options):
+    return data.draw(st.sampled_from(list(options)))
 
 
-def decimal(value):
-    return f"{float(value):g}"
+def spelled(matrix, spell):
+    return [list(map(spell, row)) for row in matrix]
 
 
-SPELLINGS = {
-    "point": decimal,
-    "comma": lambda value: decimal(value).replace(".", ","),
-    "fraction": str,
-    "exponent": lambda value: f"{float(value):.6E}",
-    "typeset": lambda value: decimal(value).replace("-", "–"),
-}
-
-
-def with_names(rng, cells, names):
-    """The cells under a header, beside a column of names, both or neither; and the labels."""
-    header, side = rng.random() < 0.5, rng.random() < 0.5
-    order = list(range(len(names)))
-    if header and side:
-        rng.shuffle(order)
-    rows = [[n] * side + [row[j] for j in order] for n, row in zip(names, cells, strict=True)]
-    top = [rng.choice(["", "type"])] * side + [names[j] for j in order]
-    return [top] * header + rows, names if header or side else None
-
-
-def delimited(rows, separator, **options):
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator, **options).writerows(rows)
-    return text.getvalue()
-
-
-def aligned(rows):
-    return "\n".join("  ".join(cell.rjust(12) for cell in row) for row in rows)
-
-
-def markdown(rows):
-    lines = ["| " + " | ".join(row) + " |" for row in rows]
-    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
-
-
-def tabular(rows):
-    body = " \\\\ \\hline\n".join(" & ".join(row) for row in rows)
-    return f"\\begin{{tabular}}{{{'r' * len(rows[0])}}}\n{body}\n\\end{{tabular}}"
-
-
-def workbook(rows):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
-TABLES = {
-    "commas": lambda rows: delimited(rows, ","),
-    "semicolons": lambda rows: delimited(rows, ";"),
-    "tabs": lambda rows: delimited(rows, "\t"),
-    "quoted": lambda rows: delimited(rows, ",", quoting=csv.QUOTE_ALL),
-    "aligned": aligned,
-    "no-break": lambda rows: aligned(rows).replace(" ", "\xa0"),
-    "markdown": markdown,
-    "tabular": tabular,
-}
-CSV = ["commas", "semicolons", "tabs", "quoted"]
-
-
-def frac(value):
-    return rf"{'-' * (value < 0)}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
-
-
-def joined(matrix, spell, within, between):
-    return between.join(within.join(map(spell, row)) for row in matrix)
-
-
-LITERALS = {
-    "python": lambda m: str(np.array(m, float).tolist()),
-    "numpy print": lambda m: np.array2string(np.array(m, float), max_line_width=30),
-    "numpy repr": lambda m: repr(np.array(m, float)),
-    "fractions": str,
-    "matlab": lambda m: f"A = [{joined(m, decimal, ' ', '; ')}];",
-    "matlab lines": lambda m: "[" + joined(m, str, ", ", "\n") + "]",
-    "mathematica": lambda m: "{{" + joined(m, str, ", ", "}, {") + "}}",
-    "latex": lambda m: r"\begin{pmatrix}" + joined(m, frac, "&", r"\\") + r"\end{pmatrix}",
-    "spaces": lambda m: joined(m, decimal, " ", "\n"),
-}
-
-
-def reads_as(data, matrix, labels):
-    """Whether it was read. The one excuse is decimal commas that are a symmetric game's pairs."""
+def assert_reads_as(table, matrix, labels):
+    """The one excuse is decimal commas or fractions that are also a symmetric game's pairs."""
     try:
-        game = (read_bytes(data) if isinstance(data, bytes) else read_text(data)).game
+        game = (read_bytes(table) if isinstance(table, bytes) else read_text(table)).game
     except ValueError as error:
-        assert "both players" in str(error), f"{error}\n{data}"
-        return False
-    assert game == MatrixGame(np.array(matrix, float), labels), data
-    return True
+        halves = all(value.denominator > 1 for row in matrix for value in row)
+        assume(not (halves and "both players" in str(error)))
+        raise
+    assert game == MatrixGame(np.array(matrix, float), labels)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("form", TABLES)
-def test_tables_read_back(form):
-    rng, read = random.Random(form), 0
-    for _ in range(120):
-        matrix, names = random_game(rng, NAMES + AWKWARD_NAMES * (form in CSV))
-        spell = rng.choice(list(SPELLINGS.values()))
-        rows, labels = with_names(rng, [list(map(spell, row)) for row in matrix], names)
-        title = [[rng.choice(TITLES)], []][: rng.randrange(3)]
-        if form in CSV:
-            left, right = [""] * rng.randrange(2), [""] * rng.randrange(3)
-            text = TABLES[form]([left + row + right for row in [*title, *rows, []]])
-        else:
-            text = "".join("".join(row) + "\n" for row in title) + TABLES[form](rows)
-        encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
-        read += reads_as(text.encode(encoding), matrix, labels)
-    assert read >= 117
+@given(data=st.data())
+def test_tables_read_back(form, data):
+    matrix, names = data.draw(games(NAMES + AWKWARD_NAMES * (form in CSV)))
+    rows, labels = data.draw(with_names(spelled(matrix, SPELLINGS[one(data, SPELLINGS)]), names))
+    title = [[one(data, TITLES)], []][: one(data, range(3))]
+    if form in CSV:
+        left, right = [""] * one(data, range(2)), [""] * one(data, range(3))
+        text = TABLES[form]([left + row + right for row in [*title, *rows, []]])
+    else:
+        text = "".join("".join(row) + "\n" for row in title) + TABLES[form](rows)
+    assert_reads_as(text.encode(one(data, ENCODINGS)), matrix, labels)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("form", LITERALS)
-def test_literals_read_back(form):
-    rng = random.Random(form)
-    for _ in range(100):
-        matrix, _ = random_game(rng)
-        assert reads_as(LITERALS[form](matrix), matrix, None)
+@given(game=games())
+def test_literals_read_back(form, game):
+    assert_reads_as(LITERALS[form](game[0]), game[0], None)
 
 
-def test_what_pandas_writes_reads_back():
-    rng = random.Random(1)
-    for trial in range(40):
-        matrix, names = random_game(rng)
-        index, columns = rng.choice([None, names]), rng.choice([None, names])
-        frame = pd.DataFrame(np.array(matrix, float), index, columns)
-        labels = index or columns
-        for text in frame.to_csv(), frame.to_csv(sep="\t"), frame.to_string():
-            assert reads_as(text, matrix, labels)
-        reads_as(frame.to_csv(sep=";", decimal=","), matrix, labels)
-        assert reads_as(frame.to_csv(index=False), matrix, columns)
-        if trial < 10:
-            frame.to_excel(file := io.BytesIO(), startrow=trial % 3, startcol=trial % 2)
-            assert reads_as(file.getvalue(), matrix, labels)
+@given(games([*NAMES, *AWKWARD_NAMES, r"\alpha"]))
+def test_gambit_files_read_back(game):
+    assert_reads_as(nfg(*game), *game)
 
 
-def test_workbooks_read_back():
-    rng = random.Random(2)
-    for _ in range(25):
-        matrix, names = random_game(rng)
-        cells = [[rng.choice([float, str])(value) for value in row] for row in matrix]
-        rows, labels = with_names(rng, cells, names)
-        assert reads_as(workbook([[rng.choice(TITLES)], *rows]), matrix, labels)
+@given(games(), st.booleans(), st.booleans(), st.integers(0, 2))
+def test_what_pandas_writes_reads_back(game, has_index, has_columns, margin):
+    matrix, names = game
+    index, columns = names if has_index else None, names if has_columns else None
+    frame = pd.DataFrame(np.array(matrix, float), index, columns)
+    frame.to_excel(file := io.BytesIO(), startrow=margin, startcol=margin % 2)
+    for table in frame.to_csv(), frame.to_csv(sep="\t"), frame.to_string(), file.getvalue():
+        assert_reads_as(table, matrix, index or columns)
+    assert_reads_as(frame.to_csv(index=False), matrix, columns)
+    try:
+        game = read_text(frame.to_csv(sep=";", decimal=",")).game
+    except ValueError as error:  # 1,0 0,0 over 0,0 1,0 may also be pairs
+        assert "both players" in str(error)
+    else:
+        assert game == MatrixGame(frame.to_numpy(), index or columns)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("form", TABLES)
-def test_a_faulty_table_is_never_a_game(form):
-    rng = random.Random(form)
-    for _ in range(150):
-        matrix, names = random_game(rng)
-        spell, d = rng.choice(list(SPELLINGS.values())), len(matrix)
-        rows, _ = with_names(rng, [list(map(spell, row)) for row in matrix], names)
-        i, j = len(rows) - 1 - rng.randrange(d), len(rows[0]) - 1 - rng.randrange(d)
-        fault = rng.choice(["", "NaN", "-inf", "oops", "1..2", "cell", "more", "row", "column"])
-        place = f"Row {i + 1 + (form == 'markdown' and i > 0)}, column "
-        if fault == "cell":
-            del rows[i][j]
-        elif fault == "more":
-            rows[i].insert(j, "7")
-        elif fault == "row":
-            del rows[i]
-        elif fault == "column":
-            if d == 2 and spell is SPELLINGS["comma"]:
-                continue  # a lone column of 1,5 and 2,5 is a clean CSV file
-            rows = [row[:j] + row[j + 1 :] for row in rows]
-        else:
-            rows[i][j] = fault
-        text = TABLES[form](rows)
-        with pytest.raises(ValueError) as caught:
-            pytest.fail(f"{text}\nwas read as {parse_game(text)}")
-        if fault in ("", "NaN", "-inf", "1..2") and form in CSV:
-            assert f"{place}{j + 1} " in str(caught.value), text
+@pytest.mark.parametrize("save", [workbook, ods_table])
+@given(data=st.data())
+def test_workbooks_read_back(save, data):
+    matrix, names = data.draw(games())
+    cells = [[one(data, [float, str])(value) for value in row] for row in matrix]
+    rows, labels = data.draw(with_names(cells, names))
+    assert_reads_as(save([[one(data, TITLES)], *rows]), matrix, labels)
 
 
-@pytest.mark.slow
-def test_random_text_raises_only_value_errors():
-    rng = random.Random(3)
-    pieces = [*"0112,,;;\t\n\n\n  -−./e[](){}&|\"'#%=^`:½²\\\0\ud800", "\\\\", "A", "B", "nan"]
-    pieces += ["\\begin{pmatrix}", "\\end{pmatrix}", "\\frac", "\\bordermatrix{", "sep=", "1,000"]
-    games = 0
-    for trial in range(3000):
-        if trial % 2:
-            text = "".join(rng.choices(pieces, k=rng.randrange(30)))
-        else:
-            matrix, names = random_game(rng)
-            rows, _ = with_names(rng, [list(map(str, row)) for row in matrix], names)
-            text = rng.choice(list(TABLES.values()))(rows)
-            if rng.random() < 0.5:
-                text = rng.choice(list(LITERALS.values()))(matrix)
-            for _ in range(rng.randint(1, 3)):
-                at = rng.randrange(len(text) + 1)
-                text = text[:at] + rng.choice(pieces) + text[at + rng.randrange(4) :]
+@given(st.integers(2, 4).flatmap(lambda d: squares(st.floats(-1e150, 1e150), d)))
+def test_any_floats_keep_every_digit(matrix):
+    texts = [TABLES[form](spelled(matrix, repr)) for form in ("commas", "tabs", "aligned")]
+    for table in (
+        saved(matrix),
+        ods_table(matrix),
+        *(text.encode() for text in [*texts, str(matrix)]),
+    ):
+        assert read_bytes(table).game == MatrixGame(matrix)
+
+
+@given(st.sampled_from([*TABLES, "xlsx"]), st.integers(2, 4), st.data())
+def test_tables_of_formulas_read_back(form, d, data):
+    texts = data.draw(squares(st.sampled_from(list(FORMULAS)), d))
+    texts[-1][-1] = "a*b/b"
+    names = data.draw(st.permutations(["Hawk", "C", "D", "Tit for tat"]))[:d]
+    rows, labels = data.draw(with_names(texts, names))
+    table = workbook(rows) if form == "xlsx" else TABLES[form](rows).encode()
+    matrix = spelled(texts, lambda text: FORMULAS.get(text, 2))
+    assert read_bytes(table, {"a": 2, "b": -3}).game == MatrixGame(matrix, labels)
+
+
+@pytest.mark.parametrize(
+    "fault", ["", "NaN", "-inf", "oops", "1..2", "cell", "more", "row", "column"]
+)
+@given(data=st.data())
+def test_a_faulty_table_is_never_a_game(fault, data):
+    (matrix, names), form, spelling = data.draw(games()), one(data, TABLES), one(data, SPELLINGS)
+    rows, _ = data.draw(with_names(spelled(matrix, SPELLINGS[spelling]), names))
+    d = len(matrix)
+    i, j = len(rows) - 1 - one(data, range(d)), len(rows[0]) - 1 - one(data, range(d))
+    if fault == "cell":
+        del rows[i][j]
+    elif fault == "more":
+        rows[i].insert(j, "7")
+    elif fault == "row":
+        del rows[i]
+    elif fault == "column":
+        assume(d > 2 or spelling != "comma")  # a lone column of 1,5 and 2,5 is a clean CSV file
+        rows = [row[:j] + row[j + 1 :] for row in rows]
+    else:
+        rows[i][j] = fault
+    with pytest.raises(ValueError) as caught:
+        pytest.fail(f"{TABLES[form](rows)}\nwas read as {parse_game(TABLES[form](rows))}")
+    if fault in ("", "NaN", "-inf", "1..2") and form in CSV:
+        assert f"Row {i + 1}, column {j + 1} " in str(caught.value)
+
+
+def assert_a_game_or_a_sentence(table):
+    """As in Python, and as on a page, where letters get a first value."""
+    for missing in None, 1.0:
         try:
-            games += isinstance(read_text(text).game, MatrixGame)
+            (read_bytes if isinstance(table, bytes) else read_text)(table, missing=missing)
         except ValueError as error:
-            assert type(error) is ValueError and str(error).endswith("."), (text, error)
-    assert games > 50
+            assert type(error) is ValueError and str(error).endswith(".")
+            assert not str(error)[0].islower()
 
 
-def test_damaged_files_raise_only_value_errors():
-    rng = random.Random(4)
-    samples = [workbook([[1, 2], [3, 4]]), "1 2\n3 4".encode("utf-16"), rng.randbytes(50)]
-    for _ in range(150):
-        data = bytearray(rng.choice(samples))
-        data[rng.randrange(len(data))] = rng.randrange(256)
-        try:
-            read_bytes(bytes(data[: rng.choice([len(data), rng.randrange(len(data))])]))
-        except ValueError as error:
-            assert type(error) is ValueError
+NAMED = [["", "Hawk", "Dove"], ["Hawk", "-1/2", "2"], ["Dove", "0", "1.5"]]
+LETTERS = [["type", "C", "D"], ["C", "b-c", "-c"], ["D", "b", "0"]]
+TEXTS = {
+    "table": [write(rows) for write in TABLES.values() for rows in (NAMED, LETTERS)],
+    "code": [
+        "A = np.array([[3, -1],\n  [0.5, 2]], dtype=float)",
+        ">> A = [b-c -c; b 0]",
+        "[[(3, 3), (0, 5)],\n [(5, 0), (1, 1)]]",
+        "matrix(c(3, 0, 5, 1), 2, byrow = T, dimnames = list(c('C', 'D'), NULL))",
+        "rbind(C = c(3, 0), D = c(5, 1))",
+        r"\bordermatrix{ & C & D \cr C & \frac{s}{2} & 0 \cr D & 5 & 1}",
+        r"\begin{game}{2}{2} & C & D\\ C & $3,3$ & $0,5$\\ D & $5,0$ & $1,1$\end{game}",
+    ],
+    "nfg": [
+        nfg([[3, 0], [5, 1]], "CD"),
+        'NFG 1 R "" { "1" "2" } { 2 2 } { { "" 1, 1 } { "" 5 0 } { "" 0 5 } } 0 2 3 1',
+    ],
+}
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+@given(data=st.data())
+def test_damaged_text_raises_only_value_errors(kind, data):
+    text = one(data, TEXTS[kind])
+    assert_a_game_or_a_sentence(data.draw(damaged(text)))
+    assert_a_game_or_a_sentence(data.draw(damaged(text.encode(one(data, ENCODINGS)))))
+
+
+@given(st.lists(PIECES, max_size=30).map("".join) | st.text() | st.binary())
+def test_anything_raises_only_value_errors(table):
+    assert_a_game_or_a_sentence(table)
+
+
+XLSX = workbook([["", "Hawk", "Dove"], ["Hawk", -0.5, 2], ["Dove", 0, 1], ["=B2+B3"]])
+ODS = ods_table([["", "Hawk", "Dove"], ["Hawk", -0.5, 2], ["Dove", 0, 1]])
+FILES = {
+    "xlsx": damaged(XLSX) | damaged_inside(XLSX, ["xl/worksheets/sheet1.xml", "xl/workbook.xml"]),
+    "ods": damaged(ODS) | damaged_inside(ODS, ["content.xml"]),
+    "npy": damaged(saved([[3, -1], [0.5, 2]])),
+}
+
+
+@pytest.mark.parametrize("kind", FILES)
+@given(data=st.data())
+def test_damaged_files_raise_only_value_errors(kind, data):
+    assert_a_game_or_a_sentence(data.draw(FILES[kind]))
