@@ -25,7 +25,7 @@ def test_every_game_is_usable_and_documented(name):
     for self_interaction in (True, False):
         assert rn.Model(game, N=10, self_interaction=self_interaction).rule.w == 0.1
     assert pickle.loads(pickle.dumps(game)) == game
-    page = (Path(__file__).parents[2] / "docs/games.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/catalogue.md").read_text(encoding="utf-8")
     assert f"`{name}`" in page and ENTRIES[name].source in page
 
 
