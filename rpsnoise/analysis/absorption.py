@@ -160,7 +160,8 @@ def absorption(
     threads : int, optional
         By default, all the cores that this process may use.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears after two seconds.
+        Whether to show a progress bar. By default one appears after two seconds, in a terminal or
+        a notebook, but not where the output goes to a file.
 
     Returns
     -------

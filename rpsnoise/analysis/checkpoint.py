@@ -10,6 +10,7 @@ import json
 import os
 import sqlite3
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +28,11 @@ from ..runtime.warning_classes import FailureWarning, Message, category_named
 VERSION = 2
 LONGEST_WAIT = 30.0
 """Seconds for which we wait while another program has locked the file."""
+_PAUSE = 0.2
+"""Seconds between two writes, and so the work that `kill -9` can cost. Each write waits for the
+disk, which takes longer than a cheap task."""
+_ROWS_AT_ONCE = 300
+"""Each statement must win Python's lock back from the workers. An old SQLite takes 999 values."""
 _APPLICATION = 0x5250534E  # "RPSN"
 _BUSY = sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED
 _SYSTEM_FAULTS = (
@@ -89,7 +95,9 @@ def _encode(value: Entry, version: int) -> Entry:
     if isinstance(value, np.ndarray):
         if version == 1:
             return {"array": value.tolist()}
-        numbers = _encode(value.ravel().tolist(), version)
+        numbers = value.ravel().tolist()
+        if value.dtype.kind not in "biuf":
+            numbers = _encode(numbers, version)
         return {"array": numbers, "dtype": value.dtype.name, "shape": value.shape}
     if isinstance(value, complex | np.complexfloating):
         return {"real": float(value.real), "imag": float(value.imag)}
@@ -129,7 +137,11 @@ class Checkpoint:
 
     def __init__(self, path: str | os.PathLike) -> None:
         self._path = Path(path)
+        self._header: Entry = None
+        self._arrivals: deque[tuple[str, Entry]] = deque()
         self._unsaved: dict[str, str] = {}
+        self._next_write = 0.0
+        self._failed = False
         if self._path.is_dir() or not self._path.parent.is_dir():
             raise ValueError(f"checkpoint must name a file in a folder that exists, not '{path}'")
         with self._explaining_errors():
@@ -148,14 +160,30 @@ class Checkpoint:
             self._database.close()
             raise
 
-    def save(self, key: str, value: Entry) -> None:
-        """Add an entry. While the file is locked, entries wait in memory and the sweep goes on."""
-        self._unsaved[key] = json.dumps(_encode(value, self.version))
-        self._attempt(self._write)
+    def begin(self, header: Entry) -> None:
+        """Say what was asked. That waits for the first entry, so a mistyped call claims no file."""
+        self._header = None if "sweep" in self.entries else header
+
+    def add(self, key: str, value: Entry) -> None:
+        """Take an entry, from any thread, for `save` or `close` to write."""
+        self._arrivals.append((key, value))
+
+    def save(self) -> None:
+        """Write the new entries, unless the last write was a moment ago.
+
+        While the file is locked, they wait in memory and the sweep goes on.
+        """
+        if (self._arrivals or self._unsaved) and time.monotonic() >= self._next_write:
+            self._encode_arrivals()
+            self._attempt(self._write)
+            self._next_write = time.monotonic() + _PAUSE
 
     def close(self) -> None:
         """Write the entries that are still waiting, and release the file."""
         try:
+            if self._failed:  # another write would only meet the same fault
+                return
+            self._encode_arrivals()
             if self._unsaved and not self._patiently(self._write):
                 tasks = len(self._unsaved.keys() - {"sweep"})
                 text = f"{self._busy}, so it lacks the last {tasks} of the finished tasks"
@@ -177,6 +205,16 @@ class Checkpoint:
             f"{LONGEST_WAIT:g} s"
         )
 
+    def _encode_arrivals(self) -> None:
+        """Each is let go only once it is held as text, since Ctrl-C can come at any line."""
+        for _ in range(len(self._arrivals)):
+            if self._header is not None:
+                self._unsaved["sweep"] = json.dumps(_encode(self._header, self.version))
+                self._header = None
+            key, value = self._arrivals[0]
+            self._unsaved[key] = json.dumps(_encode(value, self.version))
+            self._arrivals.popleft()
+
     def _patiently(self, transaction: Callable[[], None]) -> bool:
         deadline = time.monotonic() + LONGEST_WAIT
         while not self._attempt(transaction):
@@ -194,8 +232,8 @@ class Checkpoint:
                 transaction()
         except _Busy:
             return False
-        except BaseException:
-            self._unsaved.clear()  # `close` would only meet the same fault again
+        except ValueError:
+            self._failed = True
             raise
         self._unsaved.clear()
         return True
@@ -241,8 +279,13 @@ class Checkpoint:
 
     def _write(self) -> None:
         """An entry that another process wrote meanwhile must be the same."""
-        run = self._database.execute
-        for key, text in self._unsaved.items():
-            run("INSERT OR IGNORE INTO entries VALUES (?, ?, ?)", (key, text, _checksum(key, text)))
-            if run("SELECT value FROM entries WHERE key = ?", (key,)).fetchone()[0] != text:
-                raise self.refusal("is being written by another sweep")
+        run, entries = self._database.execute, list(self._unsaved.items())
+        for first in range(0, len(entries), _ROWS_AT_ONCE):
+            rows = entries[first : first + _ROWS_AT_ONCE]
+            values = [part for key, text in rows for part in (key, text, _checksum(key, text))]
+            places = ", ".join(["(?, ?, ?)"] * len(rows))
+            if run(f"INSERT OR IGNORE INTO entries VALUES {places}", values).rowcount == len(rows):
+                continue
+            for key, text in rows:
+                if run("SELECT value FROM entries WHERE key = ?", (key,)).fetchone()[0] != text:
+                    raise self.refusal("is being written by another sweep")

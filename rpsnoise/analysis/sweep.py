@@ -42,6 +42,7 @@ def sweep(
         Who does the work. By default, threads of this process.
     checkpoint : str or path, optional
         A file that keeps each finished task, so that the same call resumes where it stopped.
+        Ctrl-C loses none of them, and a crash those of about the last 0.2 s.
     **options
         The question's own arguments, such as `method`, `runs` and `seed`; also `threads` and
         `progress`.
@@ -92,25 +93,24 @@ def sweep(
         if checkpoint is not None:
             store = stack.enter_context(closing(Checkpoint(checkpoint)))
             header = resume(store, header, question, models, named, any_seed=seed is None)
+            store.begin(header.entry)
         done = {} if store is None else store.entries
         points = [Point(question, number, model, header) for number, model in enumerate(models)]
 
         def work_on(points: list[Point]) -> None:
             todo = [(p, key) for p in points for key in p.tasks if key not in done]
             tasks = [point.tasks[key] for point, key in todo]
-            for number, future in stack.enter_context(
-                closing(parallel.finished(tasks, threads, progress, executor))
-            ):
+            keep = save = None
+            if store is not None:
+                keep, save = lambda number, answer: store.add(todo[number][1], answer), store.save
+            finished = parallel.finished(tasks, threads, progress, executor, keep, save)
+            for number, future in stack.enter_context(closing(finished)):
                 point, key = todo[number]
                 if isinstance(error := future.exception(), control.Cancelled):
                     raise error
                 if error is not None:
                     point.error = point.error or error
                     continue
-                if store is not None:
-                    # The header waits for the first result: a mistyped call claims no file.
-                    store.save("sweep", header.entry)
-                    store.save(key, future.result())
                 done[key] = future.result()
 
         work_on(points)

@@ -1,6 +1,7 @@
 """Running tasks on threads or an executor, with a progress bar and a prompt answer to Ctrl-C."""
 
 import queue
+import sys
 import threading
 import time
 import traceback
@@ -8,6 +9,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar, copy_context
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from ..model.inputs import checks
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _SLOW_SECONDS = 2.0
+_BAR_SECONDS = 0.1
+"""Between two looks at the progress, each of which goes through all tasks."""
 _reporter: ContextVar[Callable[[float], None] | None] = ContextVar("reporter", default=None)
 
 
@@ -44,6 +48,17 @@ def unreported() -> Iterator[None]:
         _reporter.reset(token)
 
 
+def _is_watched() -> bool:
+    """Whether a bar can be redrawn in place: in a notebook or a terminal, but not in a log."""
+    ipython = sys.modules.get("IPython")
+    if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
+        return True
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):  # there is none, or it is closed
+        return False
+
+
 def _bar() -> "tqdm":
     from tqdm.auto import tqdm  # in a notebook this loads ipywidgets
 
@@ -57,10 +72,14 @@ def finished(
     threads: int | None,
     progress: bool | None,
     executor: Executor | None = None,
+    keep: Callable[[int, T], None] | None = None,
+    meanwhile: Callable[[], None] | None = None,
 ) -> Generator[tuple[int, Future[T]], None, None]:
     """Each task's number and future, as they finish. Closing the iterator stops the rest.
 
-    The caller's thread only waits, so it answers Ctrl-C even while numba compiles.
+    The caller's thread only waits, so it answers Ctrl-C even while numba compiles. It calls
+    `meanwhile` many times a second. `keep` gets each task's number and result at once, on any
+    thread, and so also those that an interrupt leaves no time to yield.
     """
     stop, shares = threading.Event(), [0.0] * len(tasks)
     arrivals: queue.SimpleQueue[Future[T]] = queue.SimpleQueue()
@@ -76,6 +95,13 @@ def finished(
             traceback.clear_frames(cancelled.__traceback__)
             raise
 
+    def arrive(number: int, future: Future[T]) -> None:
+        try:
+            if keep is not None and not future.cancelled() and future.exception() is None:
+                keep(number, future.result())
+        finally:
+            arrivals.put(future)
+
     with ExitStack() as stack:
         if executor is None:
             executor = ThreadPoolExecutor(thread_count(threads), "rpsnoise")
@@ -88,14 +114,20 @@ def finished(
             else:
                 future = executor.submit(cluster.while_wanted, task)
             numbers[future] = number
-            future.add_done_callback(arrivals.put)
-        bar, slow = None, time.monotonic() + (0 if progress else _SLOW_SECONDS)
+            future.add_done_callback(partial(arrive, number))
+        watched = _is_watched()
+        shown = watched if progress is None else progress
+        bar, next_look = None, time.monotonic() + (0 if progress else _SLOW_SECONDS)
         while numbers:
             control.check()
-            if bar is None and (progress is None or progress) and time.monotonic() >= slow:
-                bar = stack.enter_context(_bar())
-            if bar is not None:
-                bar.update(100 * sum(shares) / len(shares) - bar.n)
+            if meanwhile is not None:
+                meanwhile()
+            if shown and time.monotonic() >= next_look:
+                bar = stack.enter_context(_bar()) if bar is None else bar
+                gain = 100 * sum(shares) / len(shares) - bar.n
+                if watched or gain >= 10:  # a log keeps every frame
+                    bar.update(gain)
+                next_look = time.monotonic() + _BAR_SECONDS
             try:
                 future = arrivals.get(timeout=0.03)
             except queue.Empty:

@@ -6,8 +6,9 @@ import sqlite3
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
@@ -57,34 +58,110 @@ def test_results_come_back_whole_even_without_a_seed(tmp_path, question, mu, opt
 
 
 SCRIPT = """
-import sys, time
+import itertools, sys, threading
 import rpsnoise as rn
-from rpsnoise.analysis.checkpoint import Checkpoint
+from rpsnoise.analysis import sweep_tasks
+from rpsnoise.runtime import control
 
-save, saved = Checkpoint.save, set()
-def save_and_stall(self, key, value):
-    save(self, key, value)
-    saved.add(key)
-    if len(saved) == 4:  # the header and three of sixteen tasks, which finish in any order
-        print("saved", flush=True)
-        time.sleep(600)
-Checkpoint.save = save_and_stall
+some_runs, begun = sweep_tasks._some_runs, itertools.count()
+def three_and_stall(*arguments):
+    while next(begun) >= 3:  # of sixteen tasks
+        control.check()
+        threading.Event().wait(0.01)
+    return some_runs(*arguments)
+sweep_tasks._some_runs = three_and_stall
 model = rn.Model(rn.rock_scissors_paper(), N=30)
 rn.sweep(rn.absorption, [model, model.replace(N=24)], checkpoint=sys.argv[1], runs=500, seed=1)
 """
+
+
+def rows_in(path):
+    with suppress(sqlite3.OperationalError):  # there is no table yet
+        return len(sql(path, "SELECT key FROM entries"))
+    return 0
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
 def test_a_stopped_sweep_resumes_to_the_same_table(tmp_path, stop):
-    path, pipe = tmp_path / "sweep.db", subprocess.PIPE
+    """Finished tasks reach the disk even while no other task finishes."""
+    path = tmp_path / "sweep.db"
     script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)" + SCRIPT
-    with subprocess.Popen([sys.executable, "-c", script, path], stdout=pipe) as process:
-        assert process.stdout.readline().strip() == b"saved"
+    with subprocess.Popen([sys.executable, "-c", script, path]) as process:
+        deadline = time.monotonic() + 300
+        while rows_in(path) < 4 and process.poll() is None and time.monotonic() < deadline:
+            time.sleep(0.05)
         process.send_signal(getattr(signal, stop))
     assert len(sql(path, "SELECT key FROM entries")) == 4
     assert absorb(path, seed=1).to_csv() == absorb(None, seed=1).to_csv()
+
+
+class AtOnce(ThreadPoolExecutor):
+    """Each task has finished when `submit` returns. Ctrl-C comes after so many."""
+
+    def __init__(self, tasks=None):
+        super().__init__(1)
+        self.left = tasks
+
+    def submit(self, *args):
+        if self.left == 0:
+            raise KeyboardInterrupt
+        self.left = self.left and self.left - 1
+        (future := super().submit(*args)).result()
+        return future
+
+
+def fixations(path, count, **options):
+    models = rn.Model(rn.catalogue["hawk-dove"], rn.Fermi(0.1)).grid(N=range(2, 2 + count))
+    return rn.sweep(rn.fixation, models, checkpoint=path, **options)
+
+
+def test_ctrl_c_keeps_tasks_that_the_sweep_has_not_looked_at_yet(tmp_path):
+    with pytest.raises(KeyboardInterrupt), AtOnce(7) as pool:
+        fixations(path := tmp_path / "sweep.db", 10, executor=pool)
+    with AtOnce(3) as pool:
+        assert fixations(path, 10, executor=pool).to_csv() == fixations(None, 10).to_csv()
+
+
+@pytest.mark.parametrize("step", ["_encode", "_checksum"])
+def test_ctrl_c_in_the_middle_of_a_write_loses_nothing(tmp_path, monkeypatch, step):
+    original = getattr(checkpoint, step)
+
+    def interrupt_once(value, *others):
+        if value == "4:0" or (isinstance(value, dict) and "warnings" in value):
+            monkeypatch.setattr(checkpoint, step, original)
+            raise KeyboardInterrupt
+        return original(value, *others)
+
+    monkeypatch.setattr(checkpoint, step, interrupt_once)
+    with pytest.raises(KeyboardInterrupt), AtOnce() as pool:
+        fixations(path := tmp_path / "sweep.db", 10, executor=pool)
+    assert fixations(path, 10, executor=NoWork()).to_csv() == fixations(None, 10).to_csv()
+
+
+def test_each_entry_is_written_once_and_many_share_a_transaction(tmp_path, monkeypatch):
+    keys, checksum = [], checkpoint._checksum
+    monkeypatch.setattr(checkpoint, "_PAUSE", 1e9)
+    monkeypatch.setattr(
+        checkpoint, "_checksum", lambda key, text: keys.append(key) or checksum(key, text)
+    )
+    fixations(path := tmp_path / "sweep.db", 700)
+    assert len(keys) == len(set(keys)) == rows_in(path) == 701
+    # SQLite counts a file's transactions here: its creation, the first tasks, and the rest.
+    assert int.from_bytes(path.read_bytes()[24:28]) <= 3
+
+
+def test_two_sweeps_may_share_a_file_only_if_they_agree(tmp_path):
+    files = [checkpoint.Checkpoint(tmp_path / "sweep.db") for _ in range(3)]
+    for number, (file, header) in enumerate(zip(files, ["one", "one", "other"], strict=True)):
+        file.begin(header)
+        file.add(f"{number}:0", number)
+    files[0].close()
+    files[1].close()
+    with pytest.raises(ValueError, match="being written by another sweep"):
+        files[2].close()
+    assert rows_in(tmp_path / "sweep.db") == 3
 
 
 @pytest.mark.parametrize(
@@ -199,7 +276,7 @@ def test_entries_keep_their_types_and_warnings_their_classes(tmp_path):
     arrays = [np.array([[1j, np.nan]]), np.array([2**62 + 1]), np.zeros((0, 3)), np.array([True])]
     entry = {"arrays": arrays, "scalar": 1 - 2j, "warnings": [Message("few", rn.SamplingWarning)]}
     with closing(checkpoint.Checkpoint(tmp_path / "sweep.db")) as file:
-        file.save("sweep", entry)
+        file.add("sweep", entry)
     with closing(checkpoint.Checkpoint(tmp_path / "sweep.db")) as file:
         assert file.version == 2  # which release 1.0 refuses
         assert repr(file.entries["sweep"]) == repr(entry)
@@ -209,7 +286,7 @@ def test_entries_keep_their_types_and_warnings_their_classes(tmp_path):
 def test_an_old_file_keeps_its_version_unless_it_is_empty(tmp_path):
     path = shutil.copy(SAMPLES / "checkpoint-1-leaps.db", tmp_path)
     with closing(checkpoint.Checkpoint(path)) as file:
-        file.save("more", {"tally": np.ones(1), "warnings": [Message("few", rn.SamplingWarning)]})
+        file.add("more", {"tally": np.ones(1), "warnings": [Message("few", rn.SamplingWarning)]})
     assert sql(path, "PRAGMA user_version") == [(file.version,)] == [(1,)]
     [(text,)] = sql(path, "SELECT value FROM entries WHERE key = 'more'")
     assert text == '{"tally": {"array": [1.0]}, "warnings": ["few"]}'
@@ -270,12 +347,15 @@ def test_a_reader_that_never_leaves_costs_only_the_saving(tmp_path, other_progra
     assert table == absorb(None, seed=1).to_csv()
 
 
-def test_a_full_disk_is_not_called_damage(tmp_path):
+def test_a_full_disk_is_not_called_damage(tmp_path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "_PAUSE", 0)
     with closing(checkpoint.Checkpoint(tmp_path / "sweep.db")) as file:
-        file.save("sweep", 1)
+        file.add("sweep", 1)
+        file.save()
         file._database.execute("PRAGMA max_page_count = 1")
+        file.add("0:0", np.zeros(10_000))
         with pytest.raises(ValueError, match="disk is full") as error:
-            file.save("0:0", np.zeros(10_000))
+            file.save()
     assert "delete" not in str(error.value)
     assert sql(tmp_path / "sweep.db", "SELECT key FROM entries") == [("sweep",)]
 
