@@ -1,5 +1,7 @@
 import io
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -56,3 +58,11 @@ def test_the_diagonalising_integrator_of_the_speed_page_has_the_right_noise():
     assert all(
         0 < cost.seconds_per_generation(m, 50, 4, 0.003) < np.inf for m in ("ibs", "sde", "paper")
     )
+
+
+def test_the_cost_needs_no_import_of_its_own_and_is_loaded_only_on_use():
+    script = (
+        "import sys, rpsnoise as rn; assert 'rpsnoise.analysis.cost' not in sys.modules;"
+        "rn.analysis.cost.seconds_per_generation; assert not hasattr(rn.analysis, 'costs')"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
