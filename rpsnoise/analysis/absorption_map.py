@@ -1,5 +1,6 @@
 """Which type takes over, and how long that takes, from every start."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from ..methods.choice import method_for
 from ..methods.declaration import Solver
 from ..methods.estimates import MOST_BLANK, Field, Values
+from ..methods.master_equation import size_limits
 from ..methods.sampling.seeds import Seed, whole_seed
 from ..model.inputs import checks
 from ..model.inputs.chosen_types import Types, chosen_face
@@ -138,6 +140,13 @@ def absorption_map(
     types, seed = chosen_face(face, model.game.labels), whole_seed(seed)
     mesh = None if mesh is None else checks.whole("mesh", mesh, 1, 3000)
     runs, workers = checks.whole("runs", runs, 1, 10**10), parallel.thread_count(threads)
+    if mesh is not None:
+        d, starts = (
+            model.game.n_types,
+            math.comb(min(mesh, model.N) + len(types) - 1, len(types) - 1),
+        )
+        memory = starts * (64.0 * d + 1000)  # the result's arrays, and the work of interpolating
+        size_limits.require_room(f"a map of {d} types with mesh = {mesh}", memory, "mesh")
 
     def ask(name: str) -> AbsorptionMap:
         check_model(model)

@@ -15,7 +15,7 @@ from ..methods.passage import Passage
 from ..methods.sampling import absorbing_runs, passing_runs
 from ..model.model import Model
 from ..runtime import control, machine, parallel
-from ..runtime.refusals import Refusal
+from ..runtime.refusals import Refusal, TooManyPoints
 from ..runtime.warning_classes import ApproximationWarning, SamplingWarning, any_of, category_of
 from .start import quiet_start
 
@@ -110,7 +110,7 @@ def in_refusals(
     try:
         yield
     except Refusal as refusal:
-        if control.in_scope():
+        if control.in_scope() or isinstance(refusal, TooManyPoints):
             raise
         if failed == "auto":  # it passes on no other method's failure
             failed = choice.last_resort(question, model).name

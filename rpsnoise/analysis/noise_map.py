@@ -141,7 +141,7 @@ def noise_map(
         usual = 96 if d <= 3 else 48 if d <= 6 else 24 if d <= 25 else 12 if d <= 60 else 6
         steps = usual if mesh is None else checks.whole("mesh", mesh, 1, 3000)
         memory = 32.0 * math.comb(steps + len(types) - 1, steps) * d**2
-        size_limits.require(f"a map of {d} types with mesh = {steps}", size_limits.Cost(0, memory))
+        size_limits.require_room(f"a map of {d} types with mesh = {steps}", memory, "mesh")
         return noise_at(model, types, face_lattice(steps, types, d) / steps, threads, progress)
 
     return with_warnings(compute)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..methods.choice import method_for, refuse_dt
 from ..methods.declaration import Solver
+from ..methods.master_equation import size_limits
 from ..methods.sampling.paths import sample_path
 from ..methods.sampling.samplers import Sampler
 from ..methods.sampling.seeds import Seed, whole_seed
@@ -64,6 +65,8 @@ def trajectory(
     ------
     ValueError
         If the start is no state of this population.
+    Refusal
+        If so many `points` would not fit in memory.
 
     Warns
     -----
@@ -87,15 +90,25 @@ def trajectory(
     """
     chosen = method_for("trajectory", method)
     t_max = checks.positive("t_max", t_max, 1e15)
-    t = np.linspace(0, t_max, checks.whole("points", points, 2, 10**8))
-    task = partial(_path, model, x0, t, chosen, dt, whole_seed(seed))
+    points = checks.whole("points", points, 2, 10**8)
+    task = partial(_path, model, x0, t_max, points, chosen, dt, whole_seed(seed))
     return with_warnings(lambda: parallel.gather([task], threads, progress)[0])
 
 
 def _path(
-    model: Model, x0: Any, t: np.ndarray, method: Sampler | Solver, dt: float | None, seed: int
+    model: Model,
+    x0: Any,
+    t_max: float,
+    points: int,
+    method: Sampler | Solver,
+    dt: float | None,
+    seed: int,
 ) -> Trajectory:
     x0 = start(model, x0, method.name)
+    copies = 6 if isinstance(method, Solver) else 4 if method.whole_individuals else 3
+    memory = 8.0 * points * (copies * len(x0) + 6)  # measured, at the peak
+    size_limits.require_room(f"a path of {len(x0)} types at {points} times", memory, "points")
+    t = np.linspace(0, t_max, points)
     result = partial(Trajectory, model=model, method=method.name, x0=x0)
     taken_over = not model.arising.any_type and np.count_nonzero(x0) == 1
     if isinstance(method, Solver):

@@ -37,6 +37,10 @@ class TooLarge(Refusal):
     """The population needs more memory or time than there is."""
 
 
+class TooManyPoints(TooLarge):
+    """The result itself would not fit in memory, so the remedy is no other method."""
+
+
 class TooManyTypes(Refusal):
     """The method works for fewer types only."""
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...runtime.machine import free_memory
-from ...runtime.refusals import TooLarge
+from ...runtime.refusals import TooLarge, TooManyPoints
 
 MOST_SECONDS = 600.0
 _SMALL = 2e7  # bytes that are not worth asking the system about
@@ -37,12 +37,25 @@ def cost_of_pairs(N: int, d: int) -> Cost:
     return Cost(2e-7 * N * math.comb(d, 2), 36.0 * N)
 
 
+def _lack_of(memory: float) -> str:
+    """What to say of so many bytes; nothing if they are free."""
+    if memory <= _SMALL or memory <= (free := free_memory()):
+        return ""
+    amount = f"about {float(f'{memory / 1e9:.3g}'):g} GB" if memory < 1e15 else "over a million GB"
+    return f"needs {amount} of memory, and {free / 1e9:.3g} GB are free"
+
+
+def require_room(result: str, memory: float, argument: str) -> None:
+    """Refuse a result of so many bytes if it does not fit. The `argument` sets its size."""
+    if lack := _lack_of(memory):
+        raise TooManyPoints(f"{result} is too large: it {lack}. Give a lower value of {argument}")
+
+
 def require(task: str, needs: Cost, most: Cost | None = None) -> None:
     """Refuse a task that is too large for this machine, or for what the caller spends at `most`."""
     seconds, memory = needs
-    if memory > _SMALL and memory > (free := free_memory()):
-        amount = f"about {memory / 1e9:.3g} GB" if memory < 1e15 else "over a million GB"
-        reason = f"needs {amount} of memory, and {free / 1e9:.3g} GB are free"
+    if lack := _lack_of(memory):
+        reason = lack
     elif seconds > MOST_SECONDS:
         reason = f"takes about {seconds / 60:.3g} minutes, and the limit is {MOST_SECONDS / 60:g}"
     elif most is not None and (seconds > most.seconds or memory > most.memory):

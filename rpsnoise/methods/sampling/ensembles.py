@@ -73,7 +73,7 @@ class _Runs:
         self._mesh = min(model.N, _FINEST_MESH.get(len(x0), 0)) * with_mesh
         cells = math.comb(self._mesh + len(x0) - 1, len(x0) - 1)
         memory = 8 * len(t) * (cells + (7 * _GROUPS + 64) * len(x0))
-        size_limits.require(f"an ensemble at {len(t)} times", size_limits.Cost(0, memory))
+        size_limits.require_room(f"an ensemble at {len(t)} times", memory, "points")
         self._weights = np.zeros((len(t), cells))
         # Where types return, the Langevin equation is hardly ever in a corner itself.
         self._least = 0.5 / model.N * model.arising.any_type

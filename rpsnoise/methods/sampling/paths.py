@@ -35,7 +35,7 @@ def marks_at(
 ) -> tuple[Scheme, np.ndarray]:
     """The ticks of the evenly spaced times after 0. Fixed steps shrink to fit between them."""
     if sampler.first_order:
-        steps = math.ceil(t[1] / scheme.tick * (1 - 1e-12))
+        steps = max(1, math.ceil(t[1] / scheme.tick * (1 - 1e-12)))
         dt = float(t[1] / steps)
         return scheme._replace(tick=dt, dt=dt), np.arange(1.0, len(t)) * steps
     return scheme, t[1:] / scheme.tick if scheme.has_long_steps else steps_until(t[1:], model.N)

@@ -19,6 +19,8 @@ from .time_scales import TimeScales, time_scales
 
 PAPER_DT = 0.01
 """The time step of the paper."""
+SHORTEST_DT = 1e-12
+"""With a shorter step, a single generation of a single run would take hours."""
 _PER_INDIVIDUAL = 0.05
 """The longest step for each individual of the rarest common type, times the turnover."""
 _SHORTEST_NEAR_BOUNDARY = 0.15
@@ -112,9 +114,20 @@ def single_events(model: Model, dt: float | None = None) -> Scheme:
     )
 
 
+def _checked_step(dt: float, longest: float = math.inf) -> float:
+    """The user's dt for the Langevin equation."""
+    dt = checks.positive("dt", dt, longest)
+    if dt < SHORTEST_DT:
+        raise ValueError(
+            f"dt = {dt:g} is too short: one generation would take more than {1 / SHORTEST_DT:g} "
+            "steps. Give a longer step, or leave dt out"
+        )
+    return dt
+
+
 def euler_steps(model: Model, dt: float | None = None) -> Scheme:
     """The Langevin equation in fixed steps. A tick is one of them."""
-    dt = PAPER_DT if dt is None else checks.positive("dt", dt, 1)
+    dt = PAPER_DT if dt is None else _checked_step(dt, 1)
     if dt > 0.1:
         control.warn(
             f"dt = {dt:g} is coarse and biases the result; compare with dt = 0.01", TimeStepWarning
@@ -190,7 +203,7 @@ def langevin_steps(model: Model, dt: float | None = None) -> Scheme:
     """The Langevin equation in long steps. By default none is shorter than the paper's."""
     scales = time_scales(model)
     default = max(_default_step(model, scales), PAPER_DT)
-    return _long_steps(model, scales, default if dt is None else checks.positive("dt", dt), 0)
+    return _long_steps(model, scales, default if dt is None else _checked_step(dt), 0)
 
 
 def _rare_below(scales: TimeScales) -> int:

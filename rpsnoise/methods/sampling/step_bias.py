@@ -12,7 +12,7 @@ from ...runtime import control
 from ...runtime.warning_classes import TimeStepWarning
 from ..estimates import Estimate
 from .samplers import Sampler
-from .schemes import Scheme
+from .schemes import SHORTEST_DT, Scheme
 
 COARSER = 4
 _SIGMAS = 4
@@ -21,8 +21,9 @@ _MOST_TYPES = 20
 
 
 def coarser(model: Model, sampler: Sampler, scheme: Scheme) -> Scheme | None:
-    """The scheme of the second sample. A step above 0.1 needs none, as it has its warning."""
-    if scheme.dt is None or scheme.dt > 0.1:
+    """The scheme of the second sample. A step above 0.1 needs none, as it has its warning, and
+    neither does one that a tiny t_max has shrunk to nothing."""
+    if scheme.dt is None or not SHORTEST_DT <= scheme.dt <= 0.1:
         return None
     with control.scope():
         return sampler.scheme(model, scheme.dt * COARSER)
