@@ -39,8 +39,20 @@ def _is_pairwise(rule: RuleData, x: Rows) -> bool:
 
 @inline
 def update_rates(setting: Setting, rates: Rates) -> Mask:
-    """Fill in the rates at `rates.x`, and say in which lanes they are valid."""
+    """Fill in the rates at `rates.x`, and say in which lanes they are valid.
+
+    First x is scaled to the sum 1, which it misses after a type was rounded or cut off at zero.
+    In a mean payoff, that gap would be multiplied by whatever all payoffs have in common. The
+    kernels of fixed size take no such mean, and save the time.
+    """
     rule, (x, payoffs, births, mutants, picks, work) = setting.rule, rates
+    if not has_fixed_size(x):
+        total = np.zeros_like(x[0])
+        for i in range(len(x)):
+            total = total + x[i]
+        scale = 1 / total
+        for i in range(len(x)):
+            x[i] = x[i] * scale
     valid = evaluate(setting.game, rule, setting.own_share, x, payoffs, picks, work)
     if not (_is_pairwise(rule, x) or rule.revises):
         for j in range(len(x)):
