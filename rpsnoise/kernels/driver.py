@@ -58,8 +58,6 @@ class Setting(NamedTuple):
     N: float
     dt: float
     steps: Steps
-    largest_mutation: float
-    """The largest probability of a mutation from one given type to another."""
     block: int
     """Moves that the lanes make between two visits of the driver."""
     limits: np.ndarray

@@ -75,13 +75,28 @@ def move_in_pairs(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work
 
 
 @inline
-def _mutation_between(mutation: np.ndarray, k: Row, j: Row) -> Row:
-    """mutation[k, j], where each lane has its own k and j."""
-    rate = np.zeros_like(k)
+def _all_mutations(mutation: np.ndarray, X: Rows) -> Row:
+    """The mutations in a generation, under a pairwise rule with a mutation matrix."""
+    total = np.zeros_like(X[0])
     for source in range(len(mutation)):
         for target in range(len(mutation)):
-            rate = np.where((k == source) & (j == target), mutation[source, target], rate)
-    return rate
+            if source != target and mutation[source, target] > 0:
+                total = total + X[source] * mutation[source, target]
+    return total
+
+
+@inline
+def _mutation_at(mutation: np.ndarray, X: Rows, place: Row) -> tuple[Row, Row]:
+    """With those laid end to end, the old and the new type at `place`; −1 if that is negative."""
+    old = new = np.zeros_like(place) - 1
+    for source in range(len(mutation)):
+        for target in range(len(mutation)):
+            if source != target and mutation[source, target] > 0:
+                weight = X[source] * mutation[source, target]
+                here = (place >= 0) & (weight > 0)
+                old, new = np.where(here, source, old), np.where(here, target, new)
+                place = place - weight
+    return old, new
 
 
 @inline
@@ -89,7 +104,8 @@ def move(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -
     """One event, where the rule picks a type j to spread whoever is replaced.
 
     That is an individual of another type k. So an event costs O(d) once the payoffs are known,
-    and one evaluation of γ.
+    and one evaluation of γ. Under a pairwise rule, the mutations of a matrix are drawn apart, at
+    their own rates. Drawing all at the largest rate could ask for more than one event in a step.
     """
     game, rule, N, d = setting.game, setting.rule, setting.N, len(X)
     x, payoffs = scratch(X, work, 0), scratch(X, work, 1)
@@ -99,21 +115,24 @@ def move(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -
     turns = rule.constant_sum > 0
     attempt = rule.constant_sum if turns else 1.0
     copying = rule.no_mutation * (attempt / 2 if turns else 1.0)
+    by_matrix = rule.pairwise and len(rule.mutation) > 0
+    to_each = 0.0 if by_matrix else rule.mutation_to_each
     for i in range(d):
         x[i] = X[i] * (1 / N)
     valid = evaluate(game, rule, setting.own_share, x, payoffs, picks, work[3 * d :])
     zero = total = np.zeros_like(x[0])
     for i in range(d):
         offer = (
-            copying * x[i] + setting.largest_mutation
-            if rule.pairwise
-            else transitions.offspring(rule, picks, 0, i)
+            copying * x[i] + to_each if rule.pairwise else transitions.offspring(rule, picks, 0, i)
         )
         offers[i], total = offer, total + offer * (N - X[i])
+    offered = total
+    if by_matrix:
+        total = total + _all_mutations(rule.mutation, X)
     busy = (ticks[USED] < ticks[ALLOWED]) & (~(total == 0) | rule.any_type)
 
     # One uniform number picks j, and what is left of it picks an individual of another type.
-    left = uniform(draw(bits)) * total
+    left = drawn = uniform(draw(bits)) * total
     j = place = offer = payoff_j = count_j = zero
     for i in range(d):
         weight = offers[i] * (N - X[i])
@@ -132,16 +151,13 @@ def move(setting: Setting, X: Rows, bits: Generators, ticks: Rows, work: Rows) -
     change = zero + 1
     if rule.pairwise:
         gamma = transitions.gamma(rule, payoff_j, payoff_k, np.where(busy, count_j, 0.0))
-        copies = (
-            for_outcome * offer
-            < setting.largest_mutation + (copying / attempt / N) * count_j * gamma
-        )
+        copies = for_outcome * offer < to_each + (copying / attempt / N) * count_j * gamma
         change = np.where(copies, change, -1.0 if turns else 0.0)
-        valid = valid & (gamma == gamma)
-        if len(rule.mutation):
-            # Mutations were proposed at the largest rate, so those beyond this pair's are dropped.
-            rate, drawn = _mutation_between(rule.mutation, k, j), for_outcome * offer
-            change = np.where((drawn >= rate) & (drawn < setting.largest_mutation), 0.0, change)
+        valid = valid & ((gamma == gamma) | (offered == 0))  # without an offer there is no pair
+    if by_matrix:
+        old, new = _mutation_at(rule.mutation, X, drawn - offered)
+        k, j = np.where(new < 0, k, old), np.where(new < 0, j, new)
+        change = np.where(new < 0, change, 1.0)
 
     due = np.where(valid, ticks[USED] + _wait(total * (1 / N), for_wait), np.nan)
     change = _unless_late(change, due, busy, ticks)

@@ -7,7 +7,7 @@ import pytest
 import rpsnoise as rn
 from rpsnoise.figures.describing import describe
 from tests import definition
-from tests.definition import GAMES, within
+from tests.definition import GAMES, RULES, within
 
 PAPER, START = rn.Model(rn.rock_scissors_paper(1.4), rn.LocalUpdate(0.1), 100), [20, 20, 60]
 QUANTITIES = "mean", "std", "fixed", "survival"
@@ -187,3 +187,25 @@ def test_a_fast_flow_has_the_spread_of_N_steps_a_generation(N):
     within(found.std[:, 1], found.std_error[:, 1], variance**0.5, bias=0.02 * variance**0.5)
     with pytest.warns(rn.ApproximationWarning, match="spread too large"):
         ensemble(model, [0.2, 0.8], t_max=1, method="sde")
+
+
+@pytest.mark.parametrize("method", ["ibs", "leap"])
+@pytest.mark.parametrize(("d", "mu"), [(3, 1), (5, 0.5), (20, 0.1)])
+def test_the_clock_is_right_under_a_sparse_mutation_matrix(d, mu, method):
+    """Without selection, copying leaves the mean alone, and each step multiplies it by a matrix."""
+    circle, N = np.roll(np.eye(d), 1, axis=1), 10
+    model = rn.Model(rn.MatrixGame(np.zeros((d, d))), rn.Fermi(), N, mu, mutation=circle)
+    found = rn.ensemble(model, np.eye(d)[0], t_max=1 / mu, points=2, method=method, seed=1)
+    step = np.eye(d) + mu / N * (circle - np.eye(d))
+    within(found.mean[-1], found.mean_error[-1], np.linalg.matrix_power(step, round(N / mu))[0])
+
+
+@pytest.mark.parametrize("rule", [rn.Proportional(), RULES["own"], rn.Moran(), rn.Logit()])
+def test_frequent_mutation_along_a_ladder(rule):
+    ladder = np.eye(4)[[1, 2, 3, 3]]
+    game = rn.MatrixGame(1 + np.random.default_rng(0).random((4, 4)))
+    model, options = rn.Model(game, rule, 6, 0.6, mutation=ladder), {"t_max": 12, "points": 5}
+    found = rn.ensemble(model, [6, 0, 0, 0], method="ibs", runs=4000, seed=1, **options)
+    truth = rn.ensemble(model, [6, 0, 0, 0], method="exact", **options)
+    within(found.mean, found.mean_error, truth.mean, bias=1e-12)
+    within(found.std, found.std_error, truth.std, bias=1e-12)

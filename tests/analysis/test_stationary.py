@@ -146,3 +146,25 @@ def test_single_precision_keeps_the_spread_of_a_type_that_is_nearly_alone():
     model = rn.Model(rn.MatrixGame([[1, 1], [0, 0]]), rn.Fermi(1), N=3e7, mu=1e-7)
     found = rn.stationary(model, [1, 0], t_max=1000, seed=1)
     assert found.std[0] == pytest.approx(found.std[1], rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["leap", "ibs"])
+@pytest.mark.parametrize("t_max", [None, 1024, 12_345])
+def test_a_count_that_is_odd_and_even_in_turn(method, t_max):
+    """At μ = 1 every step changes a type. That is Ehrenfest's urn, which is binomial."""
+    model = rn.Model(rn.MatrixGame([[0, 2], [1, 0]]), N=2, mu=1)
+    found = rn.stationary(model, method=method, t_max=t_max, seed=1)
+    within(found.mean, found.mean_error, 0.5)
+    within(found.std, found.std_error, 8**-0.5)
+    assert found.std_error.max() < 0.001
+    np.testing.assert_allclose(found.probability, [0.25, 0.5, 0.25], atol=0.01)
+
+
+@pytest.mark.parametrize("mu", [1, 0.99, 0.5])
+@pytest.mark.parametrize(("N", "d"), [(2, 2), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4), (2, 5)])
+def test_few_individuals_that_mutate_round_a_circle(N, d, mu):
+    game = rn.MatrixGame(np.random.default_rng(d).random((d, d)))
+    model = rn.Model(game, rn.Fermi(), N, mu, mutation=np.roll(np.eye(d), 1, axis=1))
+    found, truth = rn.stationary(model, seed=1), rn.stationary(model, method="exact")
+    within(found.mean, found.mean_error, truth.mean)
+    within(found.std, found.std_error, truth.std)

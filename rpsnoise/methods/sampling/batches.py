@@ -28,13 +28,6 @@ def _aligned(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     return memory[start : start + size].view(dtype).reshape(shape)
 
 
-def _largest_mutation(model: Model) -> float:
-    rule, d = model.rule_data, model.game.n_types
-    if model.mutation is None:
-        return rule.mutation_to_each
-    return float(rule.mutation[~np.eye(d, dtype=bool)].max())
-
-
 class Batch:
     """Runs number `first` onwards, one for each row of `starts`. These are frequencies, which for
     a sampler of whole individuals lie on the lattice.
@@ -103,7 +96,6 @@ class Batch:
             N=float(model.N),
             dt=dt,
             steps=scheme.steps,
-            largest_mutation=_largest_mutation(model),
             block=max(1, min(block, int(steps_to_mark))),
             limits=np.zeros((3, 0)) if scheme.limits is None else scheme.limits,
         )
@@ -113,17 +105,18 @@ class Batch:
         marks: ArrayLike,
         give_up: Callable[[driver.Runs], bool] | None = None,
         share: tuple[float, float] = (0, 1),
+        clock: ArrayLike = 0,
     ) -> driver.Runs:
         """Go on for marks[-1] ticks or until absorbed, and record frequencies at each mark.
 
         `give_up` sees the runs now and then, and says whether to stop. `share` is the stretch of
-        the task's progress that this call covers.
+        the task's progress that this call covers. `clock` is the tick at which each run begins.
         """
         (count, d), marks = self._state.shape, np.array(marks, dtype=float)
         runs = driver.Runs(
             state=self._state,
             bits=self.bits,
-            clock=np.zeros(count),
+            clock=np.full(count, clock, float),
             status=np.zeros(count, np.int64),
             moves=np.zeros(count, np.int64),
             marks=marks,
@@ -138,15 +131,15 @@ class Batch:
             runs.record[:], runs.clock[:], done = self._state[:, None], marks[-1], True
         while not done:
             control.check()
-            clock = time.perf_counter()
+            began = time.perf_counter()
             done = self._drive(setting, runs, self._space, self._blocks_per_slice)
-            room = _SLICE_SECONDS / (time.perf_counter() - clock + 1e-6)
+            room = _SLICE_SECONDS / (time.perf_counter() - began + 1e-6)
             self._blocks_per_slice = max(1, min(int(self._blocks_per_slice * min(room, 8)), 10**6))
             if (faults := runs.status == driver.FAULT).any():
                 ahead = 2 * setting.dt if self._scheme.has_long_steps else 0.0
                 self._compiled.raise_fault(self.x[faults][0], ahead)
             running = runs.status == driver.RUNNING
-            progress = np.where(running, runs.clock / (marks[-1] + 1), 1).mean()
+            progress = np.where(running, runs.clock / (marks[-1] + 1), 1).clip(0).mean()
             parallel.report(share[0] + progress * (share[1] - share[0]))
             done = (give_up is not None and give_up(runs)) or done
         if self._scheme.has_long_steps and self._model.N > 10**5:

@@ -1,6 +1,8 @@
 """Time averages over independent chains, and the signs that they cannot be trusted yet.
 
 The error comes from the scatter between chains, so it respects any autocorrelation within them.
+Each chain is looked at in even intervals from a random moment of its own. At common moments, all
+chains would share the same bias in a population that cycles, and their scatter would not show it.
 One chain in eight is one of the `scouts`, which reveal a population that stays where it started.
 """
 
@@ -63,6 +65,18 @@ def mesh_size(model: Model) -> int:
     return model.N if model.N <= 600 else 300
 
 
+def _interval(ticks: int, samples: int) -> int:
+    """The ticks between at least so many samples, free of the factors 2, 3, 5 and 7.
+
+    So the samples meet every phase of a short period. At μ = 1, for one, a count of two types is
+    odd and even in turn.
+    """
+    interval = max(1, ticks // samples)
+    while math.gcd(interval, 2 * 3 * 5 * 7) > 1:
+        interval -= 1
+    return interval
+
+
 class Chains:
     """Chains of one sampler that go on from call to call."""
 
@@ -80,6 +94,8 @@ class Chains:
         self._N, self._lasting = model.N, lasting_types(model)
         self._mesh = mesh_size(model) if d <= 3 else 0
         self._moves = np.zeros(groups)
+        self._random = np.random.default_rng(seed).spawn(groups)
+        self._behind = np.zeros((groups, size))  # the ticks by which each chain has stopped early
         self.cost = self._batches[0].cost * groups * size * 1e-9
         """Rough seconds for one move of every chain."""
 
@@ -115,11 +131,19 @@ class Chains:
             # Sample often where much happens, but not so often that sampling is the main cost.
             samples = min(length, max(64, int(moves / _MOVES_PER_SAMPLE)))
             parts, moves = math.ceil(samples * d / 4096), 0.0
-            samples = max(1, samples // parts)
-            marks = np.round(np.arange(1, samples + 1) * (length / parts / samples))
+            span = max(1, length // parts)
+            interval = _interval(span, max(1, samples // parts))
+            samples = span // interval
+            marks = np.arange(1.0, samples + 1) * float(interval)
             for part in range(parts):
                 share = (piece + (part + np.arange(2)) / parts) / _PIECES
-                runs = batch.run(marks, share=tuple((first + (1 - first) * share).tolist()))
+                early = np.floor(self._random[group].random(chains) * float(interval))
+                runs = batch.run(
+                    marks,
+                    share=tuple((first + (1 - first) * share).tolist()),
+                    clock=early - self._behind[group],
+                )
+                self._behind[group] = early + float(span % interval)
                 moves += runs.moves.mean()
                 means[piece] += (runs.record - origin).mean(axis=1) / parts
                 squares[piece] += np.square(runs.record - origin).mean(axis=1) / parts
