@@ -43,12 +43,14 @@ class Absorption(Result):
     time : float
         The mean time until one type has.
     conditional_time : numpy.ndarray, (d,)
-        The mean time given that this type wins; NaN if it never won.
+        The mean time given that this type wins; NaN if it never won. It is NaN too where "pde"
+        cannot resolve it.
     probability_error, time_error, conditional_time_error
         A sampler's standard errors, or a solver's estimate of its error.
     log_probability, log_time, log_conditional_time
         Their natural logarithms. These are finite also where a time reads inf, or a probability
-        0, because it is beyond the range of a float.
+        0, because it is beyond the range of a float. A type that won no sampled run has −inf, with
+        an infinite error. So may one whose chance is below about 1e-9, from "pde".
     log_probability_error, log_time_error, log_conditional_time_error
         The errors of the logarithms, which are the relative errors of the numbers.
     runs, unfinished : int
@@ -131,7 +133,13 @@ def absorption(
     x0 : array_like, dict or pandas.Series, optional
         The start: frequencies, or whole counts that sum to N, in the order of the types or by
         their names, such as ``{"Defect": 1, "Cooperate": ...}``. By default it is the interior
-        fixed point if there is exactly one, and else the centre.
+        fixed point if there is exactly one, and else the centre. Frequencies are rescaled if their
+        sum is within 2 % of one.
+
+        A type that is not named is absent, and a name that is no type is refused. The types with
+        ``...`` share the rest equally. Beside it, whole numbers are counts; without it,
+        ``{"Defect": 1}`` is a population of defectors. "leap", "ibs" and "exact" round the start to
+        whole individuals, and warn if that loses a type.
     method : str, optional
         By default "leap", unless sampling cannot give the mean time, because types coexist for
         very long in the usual runs or in a few that are too rare to be sampled. Then it is a
@@ -150,13 +158,14 @@ def absorption(
         How many populations a sampler follows. Errors fall as 1/√runs.
     t_max : float, optional
         The generations after which a sampler gives a run up, and counts it as unfinished. With
-        `t_max` or `dt`, the default and "auto" take "leap".
+        `t_max` or `dt`, the default and "auto" take "leap". A solver refuses both.
     dt : float, optional
         The longest time step of "leap" and "sde", which by default is chosen from the model; or
         the fixed step of "euler", by default 0.01. A warning says if it is too long.
     seed : int or numpy.random.Generator, optional
-        The same seed gives the same numbers, with any number of threads. Without one, a new seed
-        is drawn and kept in the result.
+        Or whatever else `numpy.random.default_rng` takes; no global random state is touched. A seed
+        repeats its numbers in the same release on the same kind of processor, with any number of
+        threads. Without one, a new seed is drawn and kept in the result.
     threads : int, optional
         By default, all the cores that this process may use.
     progress : bool, optional
@@ -183,6 +192,12 @@ def absorption(
     See Also
     --------
     fixation : One mutant among residents, for every pair of types.
+
+    Notes
+    -----
+    The search for runs that are too rare to be sampled is partial beyond four types. Where it would
+    be slow, as for dozens of types or a function that numba cannot compile, a sample of fewer than
+    5000 runs only warns of a mixture that lasts extremely long.
 
     References
     ----------

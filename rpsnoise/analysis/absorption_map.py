@@ -34,7 +34,8 @@ _EVERY_STATE, _MESH, _SAMPLED_MESH = {2: 2000, 3: 210}, {2: 400, 3: 120}, {2: 40
 class AbsorptionMap(Map):
     """Who takes over and when from evenly spaced starts, as `absorption_map` returns it.
 
-    A start without an answer has NaN, and a warning says why.
+    A start without an answer has NaN, and a warning says why. "pde" gives none where its error may
+    exceed 0.03 in a probability, or both 0.2 and 1 % in `log_time`.
 
     Attributes
     ----------

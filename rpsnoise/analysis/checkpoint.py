@@ -2,7 +2,8 @@
 
 The table `entries` (key, value, checksum) holds the key "sweep", which says what was asked, and a
 key "MODEL:FIRST_RUN" for each finished task. SQLite's transactions make each entry atomic, also
-under `kill -9`. A file keeps the format version in which it was begun; docs/sweeps.md has both.
+under `kill -9`. A file keeps the format version in which it was begun; docs/reference/formats.md
+has both. Only the calling process writes.
 """
 
 import hashlib

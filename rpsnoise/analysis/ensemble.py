@@ -28,7 +28,7 @@ class Ensemble(Result):
     Attributes
     ----------
     t : numpy.ndarray, (n,)
-        The times, in generations.
+        The times, in generations. The time t is after ⌊t N⌋ steps.
     mean, std : numpy.ndarray, (n, d)
         The mean and the standard deviation of each type's frequency, over all populations. One
         in which a type has taken over goes on counting.
@@ -150,6 +150,12 @@ def ensemble(
     See Also
     --------
     absorption, stationary : What becomes of the population in the end.
+
+    Notes
+    -----
+    The errors of "leap" leave out the bias of its steps. In a fast transient that can reach 2 % of
+    a standard deviation, and 0.004 in `survival`. The probabilities of "exact" keep their digits
+    down to about 1e-100.
 
     References
     ----------

@@ -102,6 +102,7 @@ def first_passage(
     below, above : float, or dict or pandas.Series of float
         Give one of them. The passage ends when a type's frequency is at most `below`, or at least
         `above`. A number from 0 to 1 holds for every type; ``{name: number}`` only for those named.
+        A threshold between two counts is met by the first count beyond it.
     method : str, default "auto"
         "auto" takes a solver where one is quick and accurate, and else "leap". "exact" solves the
         master equation, for a population whose states fit in memory. "pde" finds the first
@@ -130,6 +131,15 @@ def first_passage(
     --------
     absorption : Until only one type is left.
     quasi_stationary : Where the population is until the first extinction.
+
+    Notes
+    -----
+    The times by "leap" are within about 1 % of the exact ones.
+
+    A sample can miss runs that are rare but very long. So a sampler warns if it finds a place that
+    holds runs for far longer than the sample's took, unless "exact" quickly confirms the sample.
+    The warning does not say that such runs matter, and a place with a very small basin can be
+    missed.
 
     Examples
     --------

@@ -28,7 +28,7 @@ class Fixation(Result):
         neutral value 1/N. A probability below 1e-308, the smallest float, reads 0.
     conditional_time : ndarray, (d, d)
         The mean generations that this takes, if it happens; NaN if it cannot happen. The diagonal
-        holds the time of a neutral mutant.
+        holds the time of a neutral mutant. A time above 1e308 reads inf, with a warning.
     abundance : ndarray, (d,)
         The share of time that each type has the population to itself when mutations are rare.
         NaN, with a warning, if there is no such limit.

@@ -24,7 +24,8 @@ class FixedPoint:
         The frequencies; of a continuum, one of its points.
     eigenvalues : ndarray, (d − 1,)
         Those of the drift's Jacobian, per generation. They are complex, with the largest real part
-        first, and NaN where the drift has no derivative.
+        first, and NaN where the drift has no derivative. A part that is below its rounding error
+        reads 0, and a rate above 1e80 reads inf.
     kind : str
         "stable node", "stable focus", "unstable node", "unstable focus", "saddle", "centre",
         "not differentiable" or "continuum". With an eigenvalue of zero it is "unstable" if another
@@ -37,7 +38,8 @@ class FixedPoint:
     ess : bool or None
         Whether it is an evolutionarily stable strategy, against every mixed one. Both are about the
         game alone, so a point that mutation or logit choice has shifted is neither. None is
-        undecided, as for a continuum that is Nash only in part.
+        undecided, as for a continuum that is Nash only in part. Both are None in a point that
+        release 1.1 or earlier pickled.
 
     Examples
     --------
@@ -122,12 +124,23 @@ def fixed_points(model: Model) -> FixedPoints:
     ------
     ValueError
         If there are too many faces of the simplex to search. Without mutation that is beyond 14
-        types for a matrix game, and beyond 8 otherwise.
+        types where the list is complete (see Notes), and beyond 8 otherwise. A mutation matrix may
+        leave up to 255 faces that no mutation leads out of.
 
     Warns
     -----
     SearchWarning
         If some points may be missing.
+
+    Notes
+    -----
+    The list is complete for a matrix game with self-interaction and without mutation, under a
+    built-in rule of imitation or birth. Otherwise it comes from Newton's method, checked by the
+    index theorem. A missed pair of points with opposite indices passes that check without a
+    warning, which matters for payoffs with many ups and downs.
+
+    A point is "not differentiable" at a kink of your own T, at a tie under a rule that jumps or is
+    as steep within rounding, and in a corner without fitness under `Moran`.
 
     References
     ----------

@@ -39,6 +39,13 @@ def limit_cycle(model: Model) -> Trajectory | None:
     SearchWarning
         If there are several cycles, or if the search cannot rule one out.
 
+    Notes
+    -----
+    For three types the search can miss, without a warning: a cycle whose distance from the fixed
+    point is within a factor of 1.7 of a repelling cycle's; one that is over 10⁴ times slower than
+    the fastest growth, or 100 times under a rule that jumps; and without mutation, one on which a
+    frequency falls below 1e-26. It is slow under `ExponentialMoran` with a very large w.
+
     References
     ----------
     Traulsen, Claussen and Hauert (2012), Phys. Rev. E 85, 041901.

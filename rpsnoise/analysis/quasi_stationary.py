@@ -31,7 +31,9 @@ class QuasiStationary(Stationary):
         Frequencies: every state for "exact", and otherwise a mesh.
     probability, log_probability : numpy.ndarray, (n,)
         The probability of each of `states`, which is 0 where a type is absent; and its natural
-        logarithm, which is finite also below the range of a float.
+        logarithm, which is finite also below the range of a float. Far out in the tail, the
+        logarithms of "pde" are good to some per cent. Those of "exact" are NaN, with a warning,
+        where rounding leaves them open.
     time, log_time : float
         The lifetime: the mean generations until a type is lost; and its natural logarithm. The
         wait is exponentially distributed.
@@ -104,7 +106,10 @@ def quasi_stationary(
     Raises
     ------
     Refusal
-        If the start decides the distribution, or if no solver can vouch for an answer.
+        If the start decides the distribution, or if no solver can vouch for an answer. The start
+        decides if some mixed states cannot be reached from others, as often under `Imitation`, or
+        if two regions hold the population equally long. "pde" refuses several stable mixtures
+        inside the simplex.
 
     Warns
     -----

@@ -121,7 +121,8 @@ def stationary(
         do not suffice for that, there is a warning. With `t_max`, `burn_in` or `dt`, "auto" takes
         "leap".
     burn_in : float, optional
-        The generations that each chain discards first; by default a third of `t_max`.
+        The generations that each chain discards first; by default a third of `t_max`. A solver
+        ignores this and `t_max`, with a warning.
     dt, seed, threads, progress
         As for `absorption`.
 

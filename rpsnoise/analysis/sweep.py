@@ -28,7 +28,8 @@ def sweep(
     """Ask one question of each of many models.
 
     Each model gets a seed of its own, derived from `seed`. The numbers are the same whatever does
-    the work, and however often it is interrupted.
+    the work, and however often it is interrupted. But processors with and without fused
+    multiply-add round differently, and so give different, equally valid, samples.
 
     Parameters
     ----------
@@ -39,10 +40,14 @@ def sweep(
     models : iterable of Model
         Such as `Model.grid` makes them.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
-        Who does the work. By default, threads of this process.
+        Who does the work. By default, threads of this process. Workers need the same release of
+        rpsnoise, and get your own functions by cloudpickle.
     checkpoint : str or path, optional
         A file that keeps each finished task, so that the same call resumes where it stopped.
-        Ctrl-C loses none of them, and a crash those of about the last 0.2 s.
+        Ctrl-C loses none of them, and a crash those of about the last 0.2 s. Without a `seed`, the
+        call takes the stored one. While another program locks the file, tasks wait in memory. If
+        the lock lasts for 30 s after the last task, the results come with a warning that some are
+        not saved.
     **options
         The question's own arguments, such as `method`, `runs` and `seed`; also `threads` and
         `progress`.
@@ -57,6 +62,8 @@ def sweep(
     ValueError
         If the checkpoint belongs to another sweep, or is damaged or busy. If every model fails,
         the first one's error is raised.
+    concurrent.futures.CancelledError
+        If the cluster is restarted or closed.
 
     Warns
     -----

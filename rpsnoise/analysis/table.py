@@ -159,12 +159,14 @@ class Tabular:
         Parameters
         ----------
         path : str or path, optional
-            A file to write the text to as well.
+            A file to write the text to as well. It is UTF-8 with a byte-order mark, which Excel
+            needs.
 
         Returns
         -------
         str
-            The rows and columns of `to_frame`, with every digit.
+            The rows and columns of `to_frame`, with every digit. A name that a spreadsheet would
+            take for a formula gets an apostrophe in front.
         """
         return write_csv(self._columns(), path)
 
@@ -176,7 +178,8 @@ class Tabular:
         pandas.DataFrame
             One row for each type, time, pair of resident and mutant, state of a map, or fixed
             point. Each number, error, setting and parameter has a column, so frames can be
-            concatenated. A sweep has the rows of all its results.
+            concatenated. A sweep has the rows of all its results. A parameter that has the name of
+            another column is called "game." or "rule." and that name, as in "game.t".
         """
         import pandas  # which `import rpsnoise` can spare
 

@@ -77,6 +77,13 @@ def trajectory(
     --------
     ensemble : The mean over many paths. An average of trajectories is biased, since they stop.
 
+    Notes
+    -----
+    Under "ode", a start at which the drift is zero within rounding stays where it is. Unless the
+    rule brings absent types back, a frequency below 1e-308 reads 0 but is still followed, and
+    recovers at the right time. A very steep rule is slow to follow, and an extremely steep one is
+    replaced by its limit or a milder one, with a warning.
+
     References
     ----------
     Traulsen, Claussen and Hauert (2012), Phys. Rev. E 85, 041901, figure 2.

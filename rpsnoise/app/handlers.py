@@ -22,7 +22,7 @@ from .notebooks import PAGES
 # A link reaches its kernel in an environment variable: at most 32,767 characters on Windows
 # and 131,072 bytes on Linux.
 LONGEST_LINK = 32_000 if os.name == "nt" else 120_000
-KERNEL_BYTES = 450e6
+KERNEL_BYTES = 450e6  # About a warm kernel's peak. With less free, a third page is turned away.
 RENDER_SECONDS = 300
 GOING_AWAY = 1001  # The WebSocket status with which a browser leaves a page.
 

@@ -1,4 +1,8 @@
-"""Voilà, set up to serve the pages and to depend on nothing in the user's Jupyter."""
+"""Voilà, set up to serve the pages and to depend on nothing in the user's Jupyter.
+
+A visitor cannot ask a kernel to run code, since Voilà's kernel manager passes on only widget,
+status and shutdown messages.
+"""
 
 import asyncio
 import logging

@@ -10,7 +10,9 @@ class Refusal(ValueError):
         Why not.
     advice : str
         A method that can answer for this model, or that there is none. The message ends with it.
-        It is empty in a sweep, since finding such a method can take seconds.
+        It is empty in a sweep, since finding such a method can take seconds. The method is certain
+        to answer, or has just done so in a short trial. For a sampler that trial is a part of the
+        runs, so a very rare run can still outlast it.
 
     Examples
     --------

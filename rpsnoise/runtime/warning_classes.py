@@ -54,7 +54,7 @@ class InputWarning(ResultWarning):
 
 
 class FunctionWarning(ResultWarning):
-    """A user's function gives other values than it did before."""
+    """A user's function is random, or has changed since its game or rule was made."""
 
 
 class SlowFunctionWarning(ResultWarning):
@@ -62,7 +62,7 @@ class SlowFunctionWarning(ResultWarning):
 
 
 class FailureWarning(ResultWarning):
-    """A model of a sweep gave no result, or a result could not be saved in the checkpoint."""
+    """A model of a sweep or a start of a map gave no result, or a checkpoint could not be saved."""
 
 
 class Message(str):

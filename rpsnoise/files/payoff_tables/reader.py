@@ -1,4 +1,4 @@
-"""Payoff tables as people type and save them; docs/own-game.md lists the forms."""
+"""Payoff tables as people type and save them; docs/guides/payoff-tables.md lists the forms."""
 
 import codecs
 import os

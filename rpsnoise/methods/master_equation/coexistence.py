@@ -29,7 +29,8 @@ def _candidates(invades: np.ndarray, abundance: np.ndarray) -> list[list[int]]:
 def lasting_mixture(model: Model, invades: np.ndarray, abundance: np.ndarray) -> list[int] | None:
     """Three or more types that would be together for much of the time, if some are found.
 
-    `invades[resident, mutant]` says whether a mutant does better than a neutral one.
+    `invades[resident, mutant]` says whether a mutant does better than a neutral one. From five
+    types on, a mixture that is not among the `_candidates` is missed.
     """
     clonal = model.replace(mu=0.0)
     for face in _candidates(invades, abundance):

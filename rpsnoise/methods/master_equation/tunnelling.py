@@ -22,6 +22,7 @@ from .edge_times import log_chance_of_many
 from .invasion import Invasions
 
 _MOST_FACES = 60
+"""The triples that are solved. Tunnelling within any others is left out."""
 _EASILY_LEFT = 1000
 """A corner needs no look if single mutants take it over so many times more often than a second
 mutation meets their lineages."""

@@ -23,6 +23,7 @@ from .time_scales import balance_points, barrier, edges_by_selection, per_model,
 
 _MOST_EDGES = 60
 _MOST_MIXTURES = 9
+"""Of those on edges, and of the others, that are followed; from five types on, a third of this."""
 _MOST_FACES = {True: 220, False: 5}
 """Of three or more types: in a matrix game, and in a game whose fixed points need a search."""
 _MOST_TYPES = {True: 30, False: 8}

@@ -16,6 +16,7 @@ from .schemes import SHORTEST_DT, Scheme
 
 COARSER = 4
 _SIGMAS = 4
+"""The standard errors by which the two samples must differ. A smaller bias goes unnoticed."""
 _MOST_TYPES = 20
 """Beyond this, the eigenvalues of the flow would cost more than a path."""
 

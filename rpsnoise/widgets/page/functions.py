@@ -32,7 +32,8 @@ Returns
 -------
 ipywidgets.Widget
     The page, which a notebook displays. Its `model` and `x0` follow the controls and can be set.
-    Its `results` hold what is on screen, by the name of the panel.
+    Its `results` hold what is on screen, by the name of the panel. Its method `python` returns the
+    code that reproduces them, and `close` stops its work and frees its widgets.
 
 Raises
 ------
