@@ -209,7 +209,8 @@ def test_the_other_pages_are_prepared_last_and_only_with_memory(monkeypatch, fre
 def test_the_preparing_session_as_a_whole_gives_way():
     code = (
         "from rpsnoise.app.head_start import _give_way; _give_way('IDLE_PRIORITY_CLASS', 19);"
-        "print(open('/proc/self/autogroup').read())"
+        "print(open('/proc/self/autogroup').read(), flush=True);"
+        "import os; os._exit(0)"  # At that priority, a tidy exit waits long for a busy machine.
     )
     said = subprocess.check_output([sys.executable, "-c", code], start_new_session=True, text=True)
     assert said.split()[-2:] == ["nice", "19"]

@@ -172,17 +172,61 @@ def test_a_page_that_is_closed_while_loading_leaves_no_kernel(room, visitor):
     wait_until(lambda: room.kernels() == kernels, "the kernel to end", 40)
 
 
+@pytest.mark.slow
+@posix_only
+def test_a_tab_that_vanishes_amid_messages_leaves_no_traceback(room, visitor):
+    kernels, before = room.kernels(), room.output()
+    kernel_id = visitor.ask(f"{PAGE}?busy").kernel_id
+    for _ in range(3):
+        connection = channels(room, kernel_id, f"token={TOKEN}")
+        connection.recv()
+        # The server wakes to find messages for a connection that has been reset.
+        room.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.3)
+        connection.sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        connection.sock.close()
+        room.process.send_signal(signal.SIGCONT)
+    connection = channels(room, kernel_id, f"token={TOKEN}")
+    connection.recv()
+    assert "Traceback" not in room.output().removeprefix(before)
+    connection.close(status=websocket.STATUS_GOING_AWAY)
+    wait_until(lambda: room.kernels() == kernels, "the kernel to end", 20)
+
+
+AS_ON_A_LAPTOP = """
+import asyncio
+from rpsnoise.runtime import machine
+from voila.execute import VoilaExecutor
+
+machine._GROUPS = notebooks.folder()
+kernels.GRACE = 2
+if sys.platform == "linux":  # As on macOS.
+    import resource
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, 1000))
+
+read = VoilaExecutor._async_poll_output_msg
+async def read_late_if_busy(*arguments):
+    if (notebooks.folder() / "busy").exists():
+        await asyncio.sleep(5.5)
+    await read(*arguments)
+VoilaExecutor._async_poll_output_msg = read_late_if_busy
+"""
+
+
 @pytest.fixture(scope="module")
-def laptop(tmp_path_factory):
-    """A server with no token, little patience, and a container too small for a third page."""
-    folder = tmp_path_factory.mktemp("pages")
-    (folder / "memory.max").write_text("1000000000")
-    (folder / "memory.current").write_text("900000000")
-    setup = (
-        "from rpsnoise.runtime import machine; machine._GROUPS = notebooks.folder();"
-        "kernels.GRACE = 2"
-    )
-    with probe_server(folder, setup=setup) as server:
+def laptop_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("pages")
+
+
+@pytest.fixture(scope="module")
+def laptop(laptop_folder):
+    """A server with no token, little patience, and a container too small for a third page.
+
+    Tests share it, since a start takes seconds, and each leaves it without a kernel.
+    """
+    (laptop_folder / "memory.max").write_text("1000000000")
+    (laptop_folder / "memory.current").write_text("900000000")
+    with probe_server(laptop_folder, setup=AS_ON_A_LAPTOP) as server:
         yield server
 
 
@@ -275,53 +319,27 @@ def test_each_visitor_gets_a_kernel_and_a_link_of_their_own_also_without_fork(tm
 
 @pytest.mark.slow
 @posix_only
-def test_a_spare_that_has_died_is_replaced(tmp_path):
-    with probe_server(tmp_path) as server:
-        client = Client(server)
-        client.goodbye(client.ask(PAGE).kernel_id)
-        wait_until(lambda: not server.kernels(), "the kernel to end", 20)
-        (spare,) = psutil.Process(server.process.pid).children()
-        spare.kill()
-        wait_until(lambda: not is_running(spare), "the spare to end", 20)
-        assert facts(client.ask(f"{PAGE}?again").text)["query"] == "again"
+def test_a_spare_that_has_died_is_replaced(laptop):
+    client = Client(laptop)
+    client.goodbye(client.ask(PAGE).kernel_id)
+    wait_until(lambda: not laptop.kernels(), "the kernel to end", 20)
+    (spare,) = psutil.Process(laptop.process.pid).children()
+    spare.kill()
+    wait_until(lambda: not is_running(spare), "the spare to end", 20)
+    assert facts(client.ask(f"{PAGE}?again").text)["query"] == "again"
+    wait_until(lambda: not laptop.kernels(), "the kernel to end", 20)
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads another process's limits")
-def test_the_server_raises_its_limit_on_open_files(tmp_path):
-    as_on_macos = "import resource as r; r.setrlimit(r.RLIMIT_NOFILE, (256, 1000))"
-    with probe_server(tmp_path, setup=as_on_macos) as server:
-        assert psutil.Process(server.process.pid).rlimit(psutil.RLIMIT_NOFILE) == (1000, 1000)
+def test_the_server_raises_its_limit_on_open_files(laptop):
+    assert psutil.Process(laptop.process.pid).rlimit(psutil.RLIMIT_NOFILE) == (1000, 1000)
 
 
 @pytest.mark.slow
-@posix_only
-def test_a_tab_that_vanishes_amid_messages_leaves_no_traceback(tmp_path):
-    with probe_server(tmp_path) as server:
-        kernel_id = Client(server).ask(f"{PAGE}?busy").kernel_id
-        for _ in range(3):
-            connection = channels(server, kernel_id, "")
-            connection.recv()
-            # The server wakes to find messages for a connection that has been reset.
-            server.process.send_signal(signal.SIGSTOP)
-            time.sleep(0.3)
-            connection.sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-            connection.sock.close()
-            server.process.send_signal(signal.SIGCONT)
-        channels(server, kernel_id, "").recv()
-        assert "Traceback" not in server.output()
-
-
-@pytest.mark.slow
-def test_a_busy_server_that_reads_the_output_late_still_sends_it(tmp_path):
-    setup = """
-import asyncio
-from voila.execute import VoilaExecutor
-read = VoilaExecutor._async_poll_output_msg
-async def read_late(*arguments):
-    await asyncio.sleep(5.5)
-    await read(*arguments)
-VoilaExecutor._async_poll_output_msg = read_late
-"""
-    with probe_server(tmp_path, setup=setup) as server:
-        assert "widget-view+json" in Client(server).ask(PAGE).text
+def test_a_busy_server_that_reads_the_output_late_still_sends_it(laptop, laptop_folder):
+    (busy := laptop_folder / "busy").touch()
+    page = Client(laptop).ask(PAGE)
+    busy.unlink()
+    assert "widget-view+json" in page.text
+    wait_until(lambda: not laptop.kernels(), "the kernel to end", 20)
