@@ -23,10 +23,15 @@ from tests.browser import launch
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` chooses
 def pytest_collection_modifyitems(items):
-    """Browser tests go last: Playwright leaves an event loop running, which `asyncio.run` minds."""
+    """Browser tests go last: Playwright leaves an event loop running, which `asyncio.run` minds.
+
+    The test of the warm-up goes just before them. It needs nearly every kernel, and earlier it
+    would compile those a second time that another worker is still compiling.
+    """
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+    items.sort(key=lambda item: item.name.startswith("test_warm_up_quietly"))
     items.sort(key=lambda item: item.path.parent == Path(__file__).parent)
 
 
