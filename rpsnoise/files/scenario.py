@@ -6,6 +6,7 @@ Version 2 adds to version 1: `parameters`, formulas in `matrix`, repeated games,
 
 import dataclasses
 import json
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -41,6 +42,9 @@ _RULE_PARAMETERS = tuple({name: None for rule in RULES.values() for name in rule
 _POPULATION = ("N", "mu", "self_interaction", "mutation")
 _VIEW = ("start", "seed", "t_max", "face", "element")
 KEYS = (*GAME_KEYS, "rule", *_RULE_PARAMETERS, *_POPULATION, *_VIEW, "ranges", "view")
+_NO_SCENARIO = "it is not an rpsnoise scenario. A table of payoffs is opened under “Own game”"
+_STARTS_LIKE_JSON = re.compile(r"[\s\0\ufeff\xef\xbb\xbf\xfe\xff]*+(?:\{|\Z)")
+"""A brace after any byte-order mark. The zeros are those of UTF-16 and UTF-32."""
 
 
 @dataclass(frozen=True)
@@ -226,6 +230,9 @@ def loads(content: str | bytes) -> Scenario:
         raise ValueError(f"it is larger than {MOST_BYTES // 10**6} MB")
     if not content.strip():
         raise ValueError("it is empty")
+    start = content[:1000] if isinstance(content, str) else content[:1000].decode("latin-1")
+    if not _STARTS_LIKE_JSON.match(start) and FORMAT not in start:
+        raise ValueError(_NO_SCENARIO)
     try:
         fields = json.loads(content, object_pairs_hook=_without_repeats)
     except UnicodeError:
@@ -238,7 +245,7 @@ def loads(content: str | bytes) -> Scenario:
     except (ValueError, RecursionError):
         raise ValueError("it is not valid JSON") from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
-        raise ValueError("it is not an rpsnoise scenario")
+        raise ValueError(_NO_SCENARIO)
     check_version(fields.get("version"))
     if unknown := set(fields) - {"format", "version", "page", *KEYS}:
         raise ValueError(f"it has the unknown setting {min(unknown)!r:.40}")

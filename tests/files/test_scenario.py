@@ -1,17 +1,22 @@
 import json
 import re
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, reject
+from hypothesis import strategies as st
 
 import rpsnoise as rn
+from rpsnoise.analysis.noise_map import ELEMENTS
 from rpsnoise.files.scenario import KEYS, MOST_BYTES, RULES, Scenario, Span, dumps, loads
 from rpsnoise.files.scenario_link import from_query, to_query
 from rpsnoise.model.fingerprint import fingerprint
 from rpsnoise.model.games.parameter_ranges import parameter_ranges
-from rpsnoise.pages import SETTINGS, pages_in_order
+from rpsnoise.pages import PAGES, SETTINGS, pages_in_order
+
+from .damage import damaged
+from .payoff_tables.forms import squares, workbook
 
 SAMPLES = Path(__file__).parent / "scenario_samples"
 FILE = (SAMPLES / "version-1.json").read_text("utf-8")
@@ -110,7 +115,7 @@ def test_a_file_without_a_page_opens_the_first_for_its_game():
 
 
 def test_the_examples_of_the_manual_open():
-    manual = (Path(__file__).parents[2] / "docs" / "pages.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "reference" / "formats.md").read_text("utf-8")
     page, query = re.search(r"```text\n(\w+)\.ipynb\?(.*)", manual).groups()
     assert from_query(query, page).model.game.parameters == {"V": 2, "C": 4}
     file = re.search(r"```json\n(.*?)```", manual, re.S)[1]
@@ -126,15 +131,80 @@ def test_a_link_from_the_source_of_a_web_page():
     assert from_query(LINK_2.replace("&", "&amp;"), "trajectories") == SAMPLE_2
 
 
-def test_random_scenarios_come_back_digit_for_digit():
-    rng = np.random.default_rng(0)
-    letters = list("ab &=+%#?,;\"'\\\n<>é漢😀")
-    for kind in list(RULES.values()) * 5:
-        d = rng.integers(2, 8)
-        labels = [f"{i}" + "".join(rng.choice(letters, 5)) for i in range(d)]
-        game = rn.MatrixGame(rng.uniform(0.1, 1, (d, d)) * 10.0 ** rng.integers(-20, 1), labels)
-        model = rn.Model(game, kind(), N=int(10 ** rng.uniform(1, 15)), mu=rng.random() ** 20)
-        assert_survives(Scenario(model, rng.dirichlet(np.ones(d)), int(rng.integers(2**32))))
+@st.composite
+def own_games(draw):
+    d = draw(st.integers(2, 5))
+    labels = draw(
+        st.lists(st.text(min_size=1).filter(str.strip), min_size=d, max_size=d, unique=True)
+    )
+    payoffs = st.floats(0.1, 1) | st.floats(-1e150, 1e150)
+    if draw(st.booleans()):
+        return rn.MatrixGame(draw(squares(payoffs, d)), labels)
+    cells = draw(squares(payoffs | st.sampled_from(["b", "1+b", r"\frac{b}{3}", "1/3"]), d))
+    cells[0][0] = r"b - \beta"
+    values = st.integers(-9, 9) | st.floats(-1e6, 1e6)
+    return rn.MatrixGame(cells, labels, {"b": draw(values), "beta": draw(values)})
+
+
+@st.composite
+def scenarios(draw):
+    game = draw(own_games() | st.sampled_from(list(rn.catalogue.values())))
+    d = game.n_types
+    weights = st.lists(st.floats(0, 1), min_size=d, max_size=d).filter(any)
+    shares = weights.map(lambda row: np.array(row) / sum(row))
+    try:
+        model = rn.Model(
+            game,
+            draw(st.sampled_from(list(RULES.values())))(),
+            N=draw(st.integers(2, 10**15)),
+            mu=draw(st.floats(0, 1)),
+            self_interaction=draw(st.booleans()),
+            mutation=draw(st.none() | st.lists(shares, min_size=d, max_size=d)),
+        )
+    except ValueError:  # the rule does not suit these payoffs
+        reject()
+    return Scenario(
+        model,
+        start=draw(shares),
+        seed=draw(st.integers(0, 2**32 - 1)),
+        t_max=draw(st.floats(1, 1e5)),
+        face=draw(st.permutations(range(d)))[:3],
+        element=draw(st.sampled_from(ELEMENTS)),
+        page=draw(st.sampled_from(list(PAGES))),
+    ).replace(
+        pace=draw(st.floats(0.1, 100)), focus=draw(st.text(max_size=9).filter(str.isprintable))
+    )
+
+
+@given(scenarios())
+def test_any_scenario_comes_back_digit_for_digit(scenario):
+    assert_survives(scenario)
+
+
+REPEATED = Scenario(
+    rn.Model(rn.repeated_game(["TFT", "ALLD"], [[3, 0], [5, 1]], rounds=7), rn.Fermi())
+)
+FILES, LINKS = [FILE, FILE_2, dumps(REPEATED)], [LINK, LINK_2, to_query(REPEATED)]
+
+
+def assert_opens_or_is_refused(read, content):
+    """What opens can also be saved again. Any error but a ValueError fails the test."""
+    try:
+        scenario = read(content)
+    except ValueError:
+        return
+    if scenario is not None:
+        assert_survives(scenario)
+
+
+@given(st.sampled_from([*FILES, FILE_2.encode(), FILE.encode("utf-16")]).flatmap(damaged))
+def test_a_damaged_file_raises_only_value_errors(content):
+    assert_opens_or_is_refused(loads, content)
+
+
+@given(st.sampled_from(LINKS).flatmap(damaged))
+def test_a_damaged_link_raises_only_value_errors(query):
+    assert_opens_or_is_refused(lambda text: from_query(text, "noise"), query)
 
 
 def test_a_query_without_settings_is_no_scenario():
@@ -205,8 +275,11 @@ def test_a_bad_link_names_its_fault(query, cause):
     ("content", "cause"),
     [
         (FILE[:-5], "not valid JSON"),
-        ("[" * 100_000, "not valid JSON"),
-        (b"\xff\xfe\xfd", "not Unicode text"),
+        ('{"a":' + "[" * 100_000, "not valid JSON"),
+        (b"{\xff\xfe\xfd", "not Unicode text"),
+        (workbook([[1, 2], [3, 4]]), "not an rpsnoise scenario. A table"),
+        (b"1,2\n3,4", "Own game"),
+        (f"// mine\n{FILE}", "not valid JSON, at line 1"),
         (b"\r\n", "it is empty"),
         (FILE.replace('"version": 1', '"version": "1"'), "must be a number"),
         ("[1]", "not an rpsnoise scenario"),
@@ -217,24 +290,27 @@ def test_a_bad_link_names_its_fault(query, cause):
         (FILE.replace("Dove", "\\ud800"), "surrogates"),
         (FILE + " " * MOST_BYTES, "larger than 4 MB"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_a_bad_file_names_its_fault(content, cause):
     with pytest.raises(ValueError, match=re.escape(cause)):
         loads(content)
 
 
-@pytest.mark.parametrize("file", [FILE, FILE_2], ids=["1", "2"])
-def test_any_value_in_any_place_raises_nothing_but_value_error(file):
-    junk = [None, True, "x", [], [[]], {}, {"a": 1}, -1, 1e400, 10**400, [None] * 4, [[1] * 4]]
-    refused = 0
+JSON = st.recursive(
+    st.sampled_from([None, True, "x", "\ud800", 10**400]) | st.integers() | st.floats() | st.text(),
+    lambda inner: (
+        st.lists(inner, max_size=4)
+        | st.dictionaries(st.sampled_from(["b", "s", "N", "rounds", *SETTINGS]), inner, max_size=2)
+    ),
+    max_leaves=8,
+)
+
+
+@given(st.sampled_from(FILES), JSON)
+def test_any_value_in_any_place_raises_nothing_but_value_error(file, value):
     for key in ("page", "version", *KEYS):
-        for value in junk:
-            refused += 1
-            with suppress(ValueError):
-                assert_survives(loads(json.dumps(json.loads(file) | {key: value})))
-                refused -= 1
-    assert refused > 0.8 * len(KEYS) * len(junk)
+        assert_opens_or_is_refused(loads, json.dumps(json.loads(file) | {key: value}))
 
 
 def test_the_largest_game_fits_a_file_but_not_a_link():

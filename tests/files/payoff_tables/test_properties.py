@@ -145,6 +145,7 @@ def test_a_faulty_table_is_never_a_game(fault, data):
         assume(d > 2 or spelling != "comma")  # a lone column of 1,5 and 2,5 is a clean CSV file
         rows = [row[:j] + row[j + 1 :] for row in rows]
     else:
+        assume((fault, i, j) != ("oops", 0, 0))  # a word in the corner can make names of numbers
         rows[i][j] = fault
     with pytest.raises(ValueError) as caught:
         pytest.fail(f"{TABLES[form](rows)}\nwas read as {parse_game(TABLES[form](rows))}")
