@@ -215,6 +215,19 @@ def test_the_room_for_a_legend_has_no_ticks_for_frequencies_above_one():
     assert max(ax.get_yticks()) == pytest.approx(1)
 
 
+@pytest.mark.parametrize("rates", [(5e-4, 2e-3, 0.016), (2e-4, 1e-3, 6e-3), (0.01, 0.05, 0.3)])
+def test_the_labels_of_a_short_logarithmic_axis_keep_apart(rates):
+    ax = Figure((2.6, 2)).add_subplot()
+    rn.sweep(rn.fixed_points, PAPER.grid(mu=rates)).plot(ax, legend=False)
+    ax.figure.draw_without_rendering()
+    ticks = [*ax.get_xticklabels(), *ax.get_xticklabels(minor=True)]
+    low, high = ax.get_xlim()
+    shown = [tick for tick in ticks if tick.get_text() and low <= tick.get_position()[0] <= high]
+    edges = np.ravel(sorted(tuple(tick.get_window_extent().intervalx) for tick in shown))
+    assert ax.get_xscale() == "log" and len(shown) >= 3
+    assert np.diff(edges).min() > 0
+
+
 def test_symbols_without_a_line_keep_the_edges_of_their_band():
     results = rn.sweep(rn.stationary, PAPER.grid(mu=[0.1, 0.2]), method="exact")
     ax = results.plot(types=["Rock"])

@@ -89,7 +89,9 @@ class _LogLabels(LogFormatterSciNotation):
         if low <= 0 or high > 50 * low:
             return super().__call__(value, pos)
         leading = round(value / 10 ** np.floor(np.log10(value) + 1e-9), 6)
-        return look.typeset(number(value)) if high < 3 * low or leading in (1, 2, 5) else ""
+        are_crowded = high > 10 * low and (low < 0.001 or high > 10_000)  # by their many digits
+        is_labelled = high < 3 * low or leading in ((1, 3) if are_crowded else (1, 2, 5))
+        return look.typeset(number(value)) if is_labelled else ""
 
 
 def keep_in_view(ax: Axes, chart: Chart) -> None:
