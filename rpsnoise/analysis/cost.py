@@ -59,6 +59,7 @@ def seconds_per_generation(method: str, N: int, d: int, budget: float = 0.02) ->
         Seconds.
     """
     checks.choice("method", method, (*_SCHEMES, "paper"))
+    N, d = checks.whole("N", N, 2), checks.whole("d", d, 2)
     model = Model(MatrixGame(np.ones((d, d))), N=N, mu=1 / N)
     x = round_to_lattice(np.ones(d), N) / N
     steps: Callable[[int], object]
@@ -76,6 +77,8 @@ def seconds_per_generation(method: str, N: int, d: int, budget: float = 0.02) ->
     with threadpool_limits(1):
         while True:
             spent = clock.seconds_for(partial(steps, count))
+            if spent >= budget / 3:  # A pause, as for collecting garbage, does not come twice.
+                spent = min(spent, clock.seconds_for(partial(steps, count)))
             if spent >= budget / 3:
                 return spent / (count * generations)
-            count = int(count * min(16, max(2, 0.6 * budget / (spent + 1e-6))))
+            count = int(count * min(16, max(2, 0.4 * budget / (spent + 1e-6))))

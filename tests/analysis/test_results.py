@@ -60,6 +60,16 @@ def test_the_diagonalising_integrator_of_the_speed_page_has_the_right_noise():
     )
 
 
+def test_one_pause_does_not_spoil_a_timing(monkeypatch):
+    pauses = [0.5]
+
+    def microsecond_steps(work):
+        return 1e-6 * work.args[0] + (pauses.pop() if pauses else 0)
+
+    monkeypatch.setattr(cost.clock, "seconds_for", microsecond_steps)
+    assert cost.seconds_per_generation("ibs", 1e2, 4.0) == pytest.approx(100 * 1e-6)
+
+
 def test_the_cost_needs_no_import_of_its_own_and_is_loaded_only_on_use():
     script = (
         "import sys, rpsnoise as rn; assert 'rpsnoise.analysis.cost' not in sys.modules;"
