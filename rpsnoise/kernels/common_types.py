@@ -72,7 +72,9 @@ def diffuse(
     """Noise among the common types for a `time`, one pair after the other.
 
     Each pair's flow has the variance, skewness and kurtosis of the Langevin equation to second
-    order. The two halves of a step take the pairs in opposite orders, which keeps that order.
+    order. The two halves of a step take the pairs in opposite orders, which keeps that order. But
+    the rates per meeting are held fixed meanwhile. Where they depend on the payoffs, as under the
+    Moran rules and a user's own, that adds an error of the order of dt/N.
 
     That equation has its events at random times, while the process makes exactly N steps in a
     generation. So the equation adds A Aᵀ/N to the covariance, by running ahead or behind.

@@ -53,16 +53,19 @@ class Model(Plottable):
     rule : Rule, default LocalUpdate(w=0.1)
         How payoffs turn into changes of type.
     N : int, default 1000
-        The number of individuals, at least 2.
+        The number of individuals, at least 2. It must be whole but for rounding, as 1e4 is.
     mu : float, default 0
         The probability μ of a mutation in a step.
     self_interaction : bool, default True
         True is the paper's convention. With False, as in EGTtools and Nashpy, an individual neither
-        plays against nor copies itself.
+        plays against nor copies itself. Under birth and death, an offspring can still replace any
+        of the N.
     mutation : array_like of shape (d, d), dict or DataFrame, optional
         M[i, j] is the probability that a mutant of type i becomes a type j. Rows sum to one, and
         the diagonal may be positive. By default all other types are equally likely. In a dict
-        {row: {column: probability}}, a column that is left out is 0, and `...` is the rest.
+        {row: {column: probability}}, a column that is left out is 0, and `...` is the rest. Every
+        row must be given. The identity matrix counts as no mutation, but unless the rule is one of
+        birth and death, its idle steps slow everything by the factor 1 − μ.
 
     Raises
     ------
@@ -253,7 +256,9 @@ class Model(Plottable):
         Parameters
         ----------
         x : array_like of shape (..., d), dict, Series or DataFrame
-            The frequencies of one state or of many. Labelled input is read by its labels.
+            The frequencies of one state or of many. Labelled input is read by its labels. A type
+            that is left out is absent, ``...`` stands for the rest, and a DataFrame has a column
+            for each type. A sum within 2 % of one is rescaled.
 
         Returns
         -------

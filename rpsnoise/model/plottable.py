@@ -53,6 +53,19 @@ class Plottable:
             If no panel fits what `ax` already shows; or if a sweep is empty, or its games differ
             in their number of types.
 
+        Notes
+        -----
+        From 4 to 12 types the simplex is projected, so states can share a place, and a model shows
+        its flow on the edges only. With more, it shows the path from equal frequencies. In a sweep
+        of two types with several curves each, only one type's are drawn.
+
+        An axis that spans more than twelve decades, or goes beyond 1e100 or 1e-100, is squeezed.
+        Its data coordinate is the natural logarithm, since the number itself may not fit a float.
+
+        The colour cycle, the colour map and the size of a panel are ours, unless the style sets
+        `axes.prop_cycle`, `image.cmap` or `figure.figsize`. Names are shown as written, so a $
+        starts no mathematics.
+
         Examples
         --------
         >>> model = rn.Model(rn.rock_scissors_paper(), N=30)

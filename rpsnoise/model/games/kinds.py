@@ -34,7 +34,9 @@ class Game:
     n_types : int
         Their number, d.
     parameters : dict of str to float
-        The game's named parameters. `replace` changes them.
+        The game's named parameters. `replace` changes them. There may be 100. None may be called N,
+        mu, game, rule, self_interaction, mutation or group_size, which `Model.replace` gives
+        another meaning.
 
     Examples
     --------
@@ -171,7 +173,8 @@ class MatrixGame(Game):
         Python's or LaTeX's style: "b-c", "2b", r"\frac{1+s}{3}". Formulas are parsed as
         arithmetic, with sqrt, exp and log, and are never run as code. A DataFrame, or a dict
         {row: {column: payoff}}, is read by its labels. (`DataFrame.to_dict()` puts the columns
-        first: give the frame itself.)
+        first: give the frame itself.) No cell may be left out. Rows or columns that are just
+        numbered 0, 1, 2, … stand for the types in order.
     labels : sequence of str, optional
         The names of the types. By default those of the matrix, or else "Type 1", "Type 2", ….
     parameters : dict of str to float, optional
@@ -189,6 +192,11 @@ class MatrixGame(Game):
     ValueError
         If the matrix is not square, a cell is no finite number or formula, a parameter is missing
         or unused, or labels do not fit.
+
+    Notes
+    -----
+    Letters that stand together are one name: "rc" means r times c only if `parameters` has r and c,
+    and no rc. A formula may have 500 characters and 29 nested brackets.
 
     References
     ----------
@@ -309,7 +317,8 @@ class GroupGame(Game):
     payoff : callable
         `payoff(focal, others, **parameters)` returns the payoff of a player of type number `focal`.
         `others` is an array that counts its co-players of each type, and sums to `group_size` − 1.
-        The payoffs are tabulated when the game is made, so the function need not be fast.
+        The payoffs are tabulated when the game is made, so the function need not be fast. If a
+        variable that it reads changes later, the game keeps its payoffs, and `replace` refuses.
     n_types : int
         The number of types, d.
     group_size : int
@@ -458,6 +467,16 @@ class FunctionGame(Game):
         If the function does not return d finite numbers.
     TypeError
         If it does not take these parameters.
+
+    Notes
+    -----
+    To notice a change or randomness, rpsnoise watches the numbers and arrays that the function
+    reads, and calls it again at some fixed states. It misses a change inside another object that
+    alters none of those values, and a very rare random event.
+
+    The range of the payoffs can only be probed, so a run raises a ValueError if it meets a state at
+    which the rule is not valid. The long steps of "leap" and "sde" can jump over a narrow peak or
+    dip of the payoffs; "ibs" and "exact" cannot.
 
     References
     ----------

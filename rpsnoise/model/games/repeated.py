@@ -235,7 +235,8 @@ def repeated_game(
     error : float, default 0
         The chance that a move comes out as its opposite, the first move too.
     rounds : int, optional
-        The number of rounds. By default the game goes on without end.
+        The number of rounds. By default the game goes on without end. Without errors, the first
+        move can decide even that long run.
 
     Returns
     -------

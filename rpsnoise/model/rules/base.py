@@ -134,6 +134,7 @@ class Rule:
 
     A rule says how individuals change their type. It is immutable. For a rule of your own, give a
     function to `PairwiseRule` or `TransitionRule`; a subclass with a new formula is refused.
+    A rule's arguments are also its attributes.
 
     Attributes
     ----------

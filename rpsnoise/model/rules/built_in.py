@@ -42,7 +42,7 @@ class LocalUpdate(Rule):
     Parameters
     ----------
     w : float, default 0.1
-        The strength of selection. A `Model` needs 2 w |π_model − π_focal| ≤ 1 in every state.
+        The strength of selection. A `Model` needs 2 w abs(π_model − π_focal) ≤ 1 in every state.
     alpha : float, default 1
         The probability, above 0, that a meeting leads to an update at all.
 

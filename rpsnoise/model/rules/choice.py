@@ -81,6 +81,12 @@ class BestResponse(_Choice):
     others. Payoffs that differ by rounding are equal. With mutation, this is the process of
     Kandori, Mailath and Rob: their noise ε has μ/(1 − μ) = ε (d − 1)/(d (1 − ε)).
 
+    Notes
+    -----
+    The drift jumps where two types tie for the best payoff. So "pde" refuses the stationary state,
+    "linear" refuses a fixed point at a tie, and "leap" takes single events. Without mutation a
+    strict Nash equilibrium is never left, so with two of them `stationary` needs μ > 0.
+
     References
     ----------
     Gilboa and Matsui (1991), Econometrica 59, 859.

@@ -144,6 +144,16 @@ class TransitionRule(_OwnRule):
         If `function` is no function, or does not take these parameters. A T that is no
         probability is a ValueError where it is met, which names the state and the entry.
 
+    Notes
+    -----
+    The function must depend on its arguments alone, since "ibs" remembers its values. It is watched
+    like that of a `FunctionGame`. Each array that it creates costs time, so loops that fill one
+    array are quickest.
+
+    If it brings a type back only at states that were not tried, a method that meets such a state
+    raises an error. A rule that brings back some types is taken to bring back all. So `absorption`
+    refuses it even if it has absorbing states; `first_passage` and `ensemble` answer there.
+
     References
     ----------
     Traulsen, Claussen and Hauert (2012), Phys. Rev. E 85, 041901.
