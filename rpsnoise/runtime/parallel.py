@@ -10,6 +10,7 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar, copy_context
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING, TypeVar
 
 from ..model.inputs import checks
@@ -48,21 +49,23 @@ def unreported() -> Iterator[None]:
         _reporter.reset(token)
 
 
+def _is_in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 def _is_watched() -> bool:
     """Whether a bar can be redrawn in place: in a notebook or a terminal, but not in a log."""
-    ipython = sys.modules.get("IPython")
-    if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
-        return True
     try:
-        return sys.stderr.isatty()
+        return _is_in_notebook() or sys.stderr.isatty()
     except (AttributeError, ValueError):  # there is none, or it is closed
         return False
 
 
 def _bar() -> "tqdm":
-    from tqdm.auto import tqdm  # in a notebook this loads ipywidgets
-
-    return tqdm(
+    # Not `tqdm.auto`: it silences a warning of its own, which fails while a task's thread compiles.
+    drawing = import_module("tqdm.notebook" if _is_in_notebook() else "tqdm")
+    return drawing.tqdm(
         total=100, leave=False, mininterval=0.5, bar_format="{l_bar}{bar}| {elapsed}<{remaining}"
     )
 
