@@ -25,6 +25,7 @@ templates_path = ["_site/templates"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+smartquotes = False  # A "method" in a docstring can be copied into code.
 
 # Every example runs, and an error in one is a warning of the build.
 nb_execution_mode = "force"

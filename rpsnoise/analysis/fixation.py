@@ -70,11 +70,11 @@ class Fixation(Result):
 
 
 def fixation(model: Model, *, progress: bool | None = None) -> Fixation:
-    """The exact probability that one mutant takes over, for every resident and mutant type.
+    r"""The exact probability that one mutant takes over, for every resident and mutant type.
 
     With T₊(i) and T₋(i) the probabilities that i mutants become one more and one fewer,
 
-        ρ = 1 / (1 + Σ_{k=1}^{N−1} Π_{i=1}^{k} T₋(i)/T₊(i)).
+    .. math:: 1/\rho = 1 + \sum_{k=1}^{N-1} \prod_{i=1}^{k} T_-(i)/T_+(i).
 
     When mutations are rare, the population hops from resident k to mutant j at a rate in
     proportion to M[k, j] ρ[k, j], where M is the mutation matrix. The abundances are the

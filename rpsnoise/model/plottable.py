@@ -39,7 +39,7 @@ class Plottable:
         label : str, optional
             An entry in the legend for what this call draws.
         **style
-            Properties of the lines and markers as matplotlib's `plot` takes them, such as
+            Properties of the lines and markers as matplotlib's plot takes them, such as
             `color`, `linestyle` and `alpha`.
 
         Returns

@@ -256,6 +256,8 @@ def test_sqlite_is_called_as_python_3_15_demands(tmp_path, monkeypatch):
 
 def test_no_flipped_byte_changes_the_table(tmp_path):
     table = absorb(path := tmp_path / "sweep.db", seed=1).to_csv()
+    with closing(sqlite3.connect(path)) as database:  # Some builds leave stale bytes in the file.
+        database.executescript("PRAGMA secure_delete = ON; VACUUM")
     sound, refused = np.frombuffer(path.read_bytes(), np.uint8), 0
     for place in np.random.default_rng(0).choice(np.flatnonzero(sound), 150):
         path.write_bytes((sound ^ (np.arange(len(sound)) == place) * np.uint8(4)).tobytes())

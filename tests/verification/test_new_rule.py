@@ -1,4 +1,4 @@
-"""Add rules to a copy of the package as docs/reference/architecture.md says, and test them there."""
+"""Add rules to a copy of the package as the architecture guide says, and test them there."""
 
 import os
 import shutil
