@@ -197,8 +197,9 @@ def estimate(value: float, error: float) -> str:
         return f"{value:.8g}"
     if not np.isfinite(error):
         return f"{value:.3g} ± ?"
+    error = float(f"{error:.2g}")  # 0.996 becomes 1.0, and so takes a digit from the value
     digits = int(np.floor(np.log10(max(abs(value), error))) - np.floor(np.log10(error))) + 2
-    return f"{value:#.{min(digits, 10)}g}".rstrip(".") + f" ± {error:.2g}"
+    return f"{value:#.{min(digits, 10)}g}".rstrip(".") + f" ± {error:#.2g}".rstrip(".")
 
 
 def estimate_of_any_size(value: float, error: float, log: float, log_error: float) -> str:

@@ -9,6 +9,7 @@ import pytest
 
 import rpsnoise as rn
 from rpsnoise.analysis import cost
+from rpsnoise.analysis.table import estimate
 
 NAMES = ["=1+1", 'Süß, "Taube"', "a;=2+2"]
 MODEL = rn.Model(rn.MatrixGame(rn.rock_scissors_paper().matrix, NAMES), N=30)
@@ -58,6 +59,14 @@ def test_the_diagonalising_integrator_of_the_speed_page_has_the_right_noise():
     assert all(
         0 < cost.seconds_per_generation(m, 50, 4, 0.003) < np.inf for m in ("ibs", "sde", "paper")
     )
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [(105.05, 0.996, "105.0 ± 1.0"), (133.5, 0.7, "133.50 ± 0.70"), (1593.2, 96, "1593 ± 96")],
+)
+def test_a_value_and_its_error_end_at_the_same_digit(value, error, text):
+    assert estimate(value, error) == text
 
 
 def test_one_pause_does_not_spoil_a_timing(monkeypatch):

@@ -9,12 +9,34 @@ from rpsnoise.pages import PAGES
 from tests.browser import using_pages as use
 from tests.browser.launch import ROOT, Tab, chromium, rpsnoise_server
 
+LECTURE = "lecture"
+
+
+def save(tab, name):
+    tab.page.mouse.move(0, 0)
+    tab.page.wait_for_timeout(500)
+    picture = PIL.Image.open(io.BytesIO(tab.page.screenshot(full_page=True)))
+    picture.convert("RGB").save(path := ROOT / "docs" / "images" / f"{name}.png", optimize=True)
+    print(f"{path.name}: {path.stat().st_size // 1000} kB")
+    tab.close()
+
+
+def pinned_on_the_full_screen(tab):
+    tab.open("absorption", "view.focus=absorption&v=2")
+    use.wait_until_idle(tab.page)
+    use.panel(tab.page, "absorption").locator(".rps-pin").click()
+    use.enter(tab.page, "s", "0.8")
+    tab.page.wait_for_timeout(2000)
+    use.wait_until_idle(tab.page)
+    return tab
+
 
 def main(names):
-    folder = ROOT / "docs" / "images"
-    folder.mkdir(exist_ok=True)
     with rpsnoise_server() as server, chromium() as browser:
         for name in names:
+            if name == LECTURE:
+                save(pinned_on_the_full_screen(Tab(browser, server)), name)
+                continue
             tab = Tab(browser, server).open(name)
             tab.page.wait_for_timeout(2000)
             # The page scrolls within the window, so the window must be tall enough for all of it.
@@ -30,13 +52,8 @@ def main(names):
                 play.click()
                 tab.page.wait_for_timeout(4000)
                 play.click()
-            tab.page.mouse.move(0, 0)
-            tab.page.wait_for_timeout(500)
-            picture = PIL.Image.open(io.BytesIO(tab.page.screenshot(full_page=True)))
-            picture.convert("RGB").save(path := folder / f"{name}.png", optimize=True)
-            print(f"{path.name}: {path.stat().st_size // 1000} kB")
-            tab.close()
+            save(tab, name)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or PAGES)
+    main(sys.argv[1:] or [*PAGES, LECTURE])

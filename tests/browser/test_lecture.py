@@ -58,6 +58,17 @@ def test_a_lecture(open_page):
     assert "Rock-scissors-paper,Localupdate,s=1.4" in texts and "N=200" in texts
     assert len(picture.findall(".//{*}image")) == 2, "the one figure, and its colour bar"
 
+    # The full screen gives its own link, also without the clipboard's API, as in a lecture room.
+    tab.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    for _ in ("with the API", "without"):
+        page.evaluate("navigator.clipboard.writeText('')")
+        page.get_by_role("button", name="Copy a link to this view").click()
+        expect(page.locator(".rps-copied")).to_be_visible()
+        assert page.evaluate("navigator.clipboard.readText()") == page.url
+        page.evaluate("window.ClipboardItem = undefined")
+        expect(page.locator(".rps-copied")).to_have_count(0)
+    assert address(page)["view.focus"] == "noise.1"
+
     page.keyboard.press("Escape")
     tab.wait_until(lambda: "view.focus" not in address(page), "the link to change")
     go_to(page, "trajectories")

@@ -17,11 +17,20 @@ function copying({ root, send, listen, hear, link }) {
     return isLink ? link() : python;
   }
 
-  listen("click", "button[data-rps=copy]", async (_, button) => {
-    const field = button.closest(".rps-card").querySelector(".rps-link, textarea");
+  // The next copy, by the page or by Ctrl-C, takes this text. The full screen has no field for it.
+  function offer(text) {
+    function supply(event) {
+      event.clipboardData.setData("text/plain", text);
+      event.preventDefault();
+    }
+    document.addEventListener("copy", supply, { once: true, signal: AbortSignal.timeout(10_000) });
+  }
+
+  listen("click", "button[data-rps=copy], .rps-copy-view", async (_, button) => {
+    const field = button.dataset.rps && button.closest(".rps-card").querySelector(".rps-link, textarea");
     document.activeElement?.closest("input")?.blur(); // A tap leaves the keyboard in its box.
     button.classList.remove("rps-copied", "rps-not-copied");
-    const text = presentText(field.matches(".rps-link"));
+    const text = presentText(!field || field.matches(".rps-link"));
     let copied = true;
     try {
       // Safari takes a text that comes later only as a promise.
@@ -29,8 +38,10 @@ function copying({ root, send, listen, hear, link }) {
       await navigator.clipboard.write([new ClipboardItem({ "text/plain": blob })]);
     } catch {
       // There is no clipboard on a plain http address, as in a lecture room.
-      field.value = await text;
-      field.select();
+      if (field) {
+        field.value = await text;
+        field.select();
+      } else offer(await text);
       copied = document.execCommand("copy");
     }
     button.classList.add(copied ? "rps-copied" : "rps-not-copied");

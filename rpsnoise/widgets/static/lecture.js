@@ -98,6 +98,7 @@ function fullScreen(context) {
     for (const tools of all(".rps-panel .rps-tools:not(:has(.rps-fill))")) {
       if (model.get("page")) tools.append(tool("pin", "Pin", "Pin these curves to compare (P)"));
       tools.append(tool("fill", ENLARGE, "Fill the screen with this panel (F)"));
+      if (model.get("page")) tools.append(tool("copy-view", "Link", "Copy a link to this view"));
       tools.append(tool("leave", "Close", "Leave the full screen (Esc)"));
     }
     for (const figure of all(".rps-figure:not(:has(> .rps-fill)):has(> .bqplot)")) {
