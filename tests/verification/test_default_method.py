@@ -193,10 +193,10 @@ def settled(model, random, monkeypatch, budgets):
 
 @pytest.mark.parametrize("kind", ALL_RULES, ids=lambda kind: kind.__name__)
 def test_stationary(kind, monkeypatch):
-    count = Count()
+    count, may_bring_back = Count(), any(map(brings_types_back, examples_of(kind)))
     for random, model in models(kind, games=ALL_GAMES[: -len(BARRIERS)]):
         model = model.replace(mu=min(0.9, random.choice([0.01, 0.1, 1, 10, 100]) / model.N))
-        if brings_types_back(model.rule) and random.random() < 0.5:
+        if may_bring_back and brings_types_back(model.rule) and random.random() < 0.5:
             model = model.replace(mu=0)
         found = settled(model, random, monkeypatch, [USUAL_BUDGET / 20, USUAL_BUDGET])
         truth, quick = truth_of(rn.stationary, model), Count()
