@@ -11,7 +11,7 @@ import pytest
 import rpsnoise as rn
 from rpsnoise import widgets
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 
 
