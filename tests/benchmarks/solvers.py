@@ -169,8 +169,10 @@ def main():
     table("Rare mutations", [(3, 100), (3, 10**5), (50, 100)], by_rare)
     table("Fixation", [(2, 10**6), (16, 10**4), (200, 100)], by_fixation)
     fixation_beside_egttools()
-    for solver in by_pde_at_a_point, by_pde_on_a_cycle, by_linear:
+    for solver in by_pde_at_a_point, by_linear:
         table("Stationary state", [(3, 1000), (3, 10**5)], solver)
+    # At N = 100,000 the ring round this cycle is too narrow, and "pde" refuses.
+    table("Stationary state", [(3, 1000), (3, 60_000)], by_pde_on_a_cycle)
 
 
 if __name__ == "__main__":
