@@ -6,20 +6,14 @@ Run it with the newest Python that numba supports; with any other it says which 
 the package index, and nothing installed beforehand.
 """
 
-import argparse
-import os
 import re
-import shutil
-import subprocess
 import sys
-import sysconfig
-import tempfile
 import tomllib
-import venv
 from importlib import metadata
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+from tests.verification.own_environment import ROOT, run_check
+
 CATEGORIES = ("DeprecationWarning", "PendingDeprecationWarning", "FutureWarning")
 OUR_MODULES = r"(rpsnoise|tests|__main__)\b"
 # Numba raises these at its own lines, but only we give it code to compile.
@@ -49,32 +43,17 @@ def filters_for_pytest():
     ]
 
 
-def run_in(folder, arguments):
-    venv.create(folder, with_pip=True, symlinks=os.name != "nt")
-    paths = sysconfig.get_paths("venv", {"base": str(folder), "platbase": str(folder)})
-    python = shutil.which("python", path=paths["scripts"])
-    env = os.environ | {
-        "PATH": paths["scripts"] + os.pathsep + os.environ["PATH"],
-        "PYTHONPATH": "",
-        "NUMBA_CACHE_DIR": str(folder / "numba"),
-    }
-    newest_wheels = ["--upgrade", "--upgrade-strategy=eager", "--only-binary=:all:"]
-    install = [python, "-m", "pip", "install", "-q", *newest_wheels, "-e", f"{ROOT}[test]"]
-    subprocess.run(install, env=env, check=True)
-    if (newest := newest_python(paths["purelib"])) > sys.version_info[:2]:
-        raise SystemExit("numba supports Python {}.{}: run this with it".format(*newest))
-    make_every_process_strict(paths["purelib"])
+def newest(environment, arguments):
+    environment.install(["--upgrade", "--upgrade-strategy=eager", "--only-binary=:all:"])
+    if (supported := newest_python(environment.libraries)) > sys.version_info[:2]:
+        raise SystemExit("numba supports Python {}.{}: run this with it".format(*supported))
+    make_every_process_strict(environment.libraries)
     strict = ["-o", "filterwarnings=" + "\n".join(filters_for_pytest())]
-    tests = [python, "-m", "pytest", *strict, *arguments]
-    return subprocess.run(tests, env=env, cwd=ROOT).returncode
+    return environment.pytest([*strict, *arguments])
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("--folder", type=Path, help="keep the environment here, to use it again")
-    options, arguments = parser.parse_known_args()
-    with tempfile.TemporaryDirectory(prefix="newest-") as scratch:
-        raise SystemExit(run_in((options.folder or Path(scratch)).absolute(), arguments))
+    run_check(newest, __doc__)
 
 
 if __name__ == "__main__":
