@@ -142,10 +142,8 @@ def absorption_map(
     mesh = None if mesh is None else checks.whole("mesh", mesh, 1, 3000)
     runs, workers = checks.whole("runs", runs, 1, 10**10), parallel.thread_count(threads)
     if mesh is not None:
-        d, starts = (
-            model.game.n_types,
-            math.comb(min(mesh, model.N) + len(types) - 1, len(types) - 1),
-        )
+        d = model.game.n_types
+        starts = math.comb(min(mesh, model.N) + len(types) - 1, len(types) - 1)
         memory = starts * (64.0 * d + 1000)  # the result's arrays, and the work of interpolating
         size_limits.require_room(f"a map of {d} types with mesh = {mesh}", memory, "mesh")
 
